@@ -8,8 +8,8 @@ from collections.abc import Callable
 import cirq
 
 from qladder.estimators.errors import QladderError
-from qladder.readers.cirq_json import read_cirq_json
-from qladder.readers.qasm import read_qasm
+from qladder.readers.circuits.cirq_json import read_cirq_json
+from qladder.readers.qasm.reader import read_qasm
 
 SIZES = (10_000, 100_000)
 # Ten times the gates may cost this many times more and still count as linear.

@@ -16,7 +16,7 @@ import qiskit.circuit.library
 import qiskit.quantum_info
 import qiskit.transpiler
 
-from qladder.passes.controls import split_controls
+from qladder.passes.gates.controls import split_controls
 
 Wires = list[tuple[int, ...]]
 """The qubits of each gate, in order."""
@@ -25,7 +25,7 @@ _FIXED = {cirq.X: "x", cirq.Z: "z", cirq.H: "h", cirq.SWAP: "swap"}
 _ROTATIONS = {cirq.YPowGate: "ry", cirq.ZPowGate: "rz"}
 
 
-class Gate(NamedTuple):
+class Instruction(NamedTuple):
     """Acts on the last of `qubits` (two for a swap) if those before hold `controls`."""
 
     name: str
@@ -38,20 +38,20 @@ class Flat(NamedTuple):
     """`width` counts idle qubits too, so that a peer may borrow them."""
 
     width: int
-    gates: list[Gate]
+    gates: list[Instruction]
 
 
 def flattened(circuit: cirq.AbstractCircuit) -> Flat:
     """A nested logical or decomposed circuit, less its measurement."""
     index = {qubit: number for number, qubit in enumerate(sorted(circuit.all_qubits()))}
-    bodies: dict[int, list[Gate | cirq.Operation]] = {}
+    bodies: dict[int, list[Instruction | cirq.Operation]] = {}
 
-    def converted(operation: cirq.Operation) -> Gate:
+    def converted(operation: cirq.Operation) -> Instruction:
         pattern, base = split_controls(operation)
         qubits = tuple(index[qubit] for qubit in (*pattern, *base.qubits))
-        return Gate(*_named(base.gate, bool(pattern)), tuple(pattern.values()), qubits)
+        return Instruction(*_named(base.gate, bool(pattern)), tuple(pattern.values()), qubits)
 
-    def walk(body: cirq.AbstractCircuit, resolver: cirq.ParamResolver) -> Iterator[Gate]:
+    def walk(body: cirq.AbstractCircuit, resolver: cirq.ParamResolver) -> Iterator[Instruction]:
         if id(body) not in bodies:
             bodies[id(body)] = [
                 op if op.gate is None or cirq.is_parameterized(op) else converted(op)
@@ -59,7 +59,7 @@ def flattened(circuit: cirq.AbstractCircuit) -> Flat:
                 if not isinstance(op.gate, cirq.MeasurementGate)
             ]
         for item in bodies[id(body)]:
-            if isinstance(item, Gate):
+            if isinstance(item, Instruction):
                 yield item
             elif isinstance(item, cirq.CircuitOperation):
                 yield from list(walk(item.circuit, item.param_resolver)) * item.repetitions

@@ -25,14 +25,14 @@ import networkx as nx
 import numpy as np
 
 import qladder
-from qladder.compiler.counting import two_qubit_gates
-from qladder.compiler.oracles import WeightsOracle
+from qladder.compiler.costs.counting import two_qubit_gates
+from qladder.compiler.export.to_cirq import level_circuits
+from qladder.compiler.oracles.oracle import WeightsOracle
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import total
-from qladder.compiler.to_cirq import level_circuits
 from qladder.estimators.plan import FusedLevel, Plan, Walk
 from qladder.estimators.problem import pose
-from qladder.estimators.strategies import make_plan
+from qladder.estimators.strategies import STRATEGIES
 from qladder.hardware.devices import load_device
 
 EPSILON = 0.25
@@ -121,7 +121,7 @@ def longest_level(strategy: str, outcomes: int, stage: str) -> tuple[cirq.Circui
 
 def stretched_plan(strategy: str, outcomes: int, queries: int) -> Plan:
     """A real level whose last walk is lengthened, with random phases, to that many oracle calls."""
-    plan = make_plan(pose(epsilon=EPSILON).goal(outcomes), strategy)
+    plan = STRATEGIES[strategy].plan(pose(epsilon=EPSILON).goal(outcomes))
     level = plan.levels[-1]
 
     def walk(degree: int) -> Walk:

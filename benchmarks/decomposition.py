@@ -5,8 +5,8 @@ import math
 import cirq
 from qiskit import synthesis, transpile
 
-from qladder.passes.decompose import decompose
-from qladder.passes.synthesise_rotations import modelled_t_gates
+from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates
+from qladder.passes.decomposition.decompose import decompose
 
 CONTROLS = (3, 4, 6, 8, 12, 16, 24)
 PEERS = {

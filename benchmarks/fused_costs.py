@@ -8,14 +8,14 @@ import sys
 import time
 from unittest import mock
 
-from qladder.estimators import fused
-from qladder.estimators.classical import classical_cost
+from qladder.estimators.amplitude.sampling import worst_queries
+from qladder.estimators.classical.baseline import classical_cost
 from qladder.estimators.functionals import Tsallis
-from qladder.estimators.fused import plan_fused
-from qladder.estimators.paper import plan_paper
+from qladder.estimators.fused import planner as fused
+from qladder.estimators.fused.planner import plan_fused
+from qladder.estimators.paper.planner import plan_paper
 from qladder.estimators.plan import Goal, Plan
-from qladder.estimators.sampling import worst_queries
-from qladder.estimators.tuned import plan_tuned
+from qladder.estimators.tuned.planner import plan_tuned
 
 FAILURE = 0.05
 # Order, outcomes, epsilon, the ceiling for `fused`, and whether `tuned` has a target there.

@@ -3,11 +3,11 @@
 import time
 from unittest import mock
 
-from qladder.estimators import tuned
+from qladder.estimators.amplitude.sampling import worst_queries
 from qladder.estimators.functionals import Tsallis
-from qladder.estimators.paper import plan_paper
+from qladder.estimators.paper.planner import plan_paper
 from qladder.estimators.plan import Goal
-from qladder.estimators.sampling import worst_queries
+from qladder.estimators.tuned import planner as tuned
 
 CASES = [
     (1, 16, 0.05),

@@ -16,10 +16,10 @@ from scipy.stats import entropy
 
 from qladder import Estimate, QladderError
 from qladder.estimators.problem import pose
-from qladder.findings import noisy_estimate
-from qladder.job import read_subject
-from qladder.noisy_job import NoisyJob
-from qladder.real_shots import Experiment
+from qladder.jobs.findings import noisy_estimate
+from qladder.jobs.subject import read_subject
+from qladder.shots.experiment import Experiment
+from qladder.shots.noisy_job import NoisyJob
 
 TARGET_OUTCOMES = (2, 4)
 TARGET_SECONDS = 180

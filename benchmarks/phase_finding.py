@@ -7,8 +7,8 @@ import numpy as np
 import qsppack
 from scipy import fft, special
 
-from qladder.estimators.phases import solve_walk
-from qladder.estimators.spectral_factor import peak
+from qladder.estimators.qsp.phases import solve_walk
+from qladder.estimators.qsp.spectral_factor import peak
 
 DEGREES = (1_000, 10_000, 100_000)
 ERROR_TARGET, SPEED_TARGET = 1e-10, 5

@@ -7,13 +7,13 @@ import cirq
 import numpy as np
 import qsimcirq
 
-from qladder.compiler.oracles import GeneralOracle
+from qladder.compiler.export.to_cirq import measured_circuit
+from qladder.compiler.oracles.oracle import GeneralOracle
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import gate_count
 from qladder.compiler.simulation import QsimRunner
-from qladder.compiler.to_cirq import measured_circuit
 from qladder.estimators.problem import pose
-from qladder.estimators.strategies import make_plan
+from qladder.estimators.strategies import STRATEGIES
 from qladder.hardware.devices import load_device
 
 TARGET = 10
@@ -36,7 +36,7 @@ def timed(work):
 
 
 def row(strategy, outcomes, epsilon, device):
-    plan = make_plan(pose(epsilon=epsilon).goal(outcomes), strategy)
+    plan = STRATEGIES[strategy].plan(pose(epsilon=epsilon).goal(outcomes))
     program = Compilation(plan, GeneralOracle(outcomes), device and load_device(device)).native
     steps = min(
         (level.calls for level in program.levels),

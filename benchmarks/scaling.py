@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from fused_costs import goal_of, print_table, problem_cells, queries_cell, verdict
 
-from qladder.estimators.fused import plan_fused
+from qladder.estimators.amplitude.sampling import worst_queries
+from qladder.estimators.fused.planner import plan_fused
 from qladder.estimators.plan import Goal, Plan
-from qladder.estimators.sampling import worst_queries
-from qladder.estimators.tuned import plan_tuned
+from qladder.estimators.tuned.planner import plan_tuned
 
 PLANNERS: dict[str, Callable[[Goal], Plan]] = {"tuned": plan_tuned, "fused": plan_fused}
 SINGLE_SAVING = 5

@@ -6,8 +6,8 @@ import cirq
 import numpy as np
 from qiskit import QuantumCircuit, transpile
 
-from qladder.compiler.sparse_state import cnot_cost
-from qladder.compiler.state_preparation import prepare_state
+from qladder.compiler.oracles.preparation import prepare_state
+from qladder.compiler.oracles.sparse_state import cnot_cost
 from qladder.estimators.arrays import Floats
 
 CASES = ((4, 16), (8, 256), (8, 20), (12, 4096), (12, 100), (20, 30), (20, 300))

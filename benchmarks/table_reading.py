@@ -19,7 +19,7 @@ import numpy as np
 
 from qladder.estimators.errors import QladderError
 from qladder.readers import limits
-from qladder.readers.tables import TableOptions, read_table
+from qladder.readers.tables.reader import TableOptions, read_table
 from qladder.readers.text import read_bytes
 
 SMALL, LARGE = 10**5, 10**6

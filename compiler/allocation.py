@@ -6,7 +6,7 @@ from dataclasses import replace
 import cirq
 import numpy as np
 
-from qladder.compiler.lower_ladder import wished_wire
+from qladder.compiler.lowering.ladder import wished_wire
 from qladder.compiler.program import Block, Call, LevelCircuit, Program
 from qladder.passes.reuse_ancillas import reuse_ancillas
 

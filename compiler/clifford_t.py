@@ -10,8 +10,8 @@ from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import Block, Call, LevelCircuit, Program, Step, total, undone, uses
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import SYNTHESIS_SHARE
-from qladder.passes.slots import Slot
-from qladder.passes.synthesise_rotations import FINEST_PRECISION, synthesise_rotations
+from qladder.passes.clifford_t.synthesise_rotations import FINEST_PRECISION, synthesise_rotations
+from qladder.passes.gates.slots import Slot
 
 # A few minutes of synthesis.
 MAX_SYNTHESISED = 20_000
@@ -57,13 +57,13 @@ def synthesised(
     if min(precisions) < FINEST_PRECISION:
         raise QladderError(
             f"rotations would need a precision of {min(precisions):.1e}, finer than their "
-            "double-precision angles; use --strategy fused or a larger epsilon"
+            "double-precision angles; use the fused strategy or a larger epsilon"
         )
     angles = sum(_angles(level.calls + level.reflections) for level in compilation.rotations.levels)
     if angles > MAX_SYNTHESISED:
         raise QladderError(
             f"these circuits hold {angles:,} rotations to synthesise, past the limit of "
-            f"{MAX_SYNTHESISED:,}; use --strategy fused or a larger epsilon, or `resources`"
+            f"{MAX_SYNTHESISED:,}; use the fused strategy or a larger epsilon, or `resources`"
         )
     program, done = compilation.routed_rotations, 0
     levels = []

@@ -7,35 +7,32 @@ from functools import cached_property, partial
 import cirq
 
 from qladder.compiler.allocation import allocate
-from qladder.compiler.grover import add_reflections
-from qladder.compiler.lower_fused import lower_fused
-from qladder.compiler.lower_ladder import lower_ladder
-from qladder.compiler.oracles import Oracle
-from qladder.compiler.phase_estimation import add_phase_estimation
+from qladder.compiler.lowering.fused import lower_fused
+from qladder.compiler.lowering.grover import add_reflections
+from qladder.compiler.lowering.ladder import lower_ladder
+from qladder.compiler.lowering.phase_estimation import add_phase_estimation
+from qladder.compiler.oracles.oracle import Oracle
 from qladder.compiler.program import Block, LevelCircuit, Program
-from qladder.estimators.amplitude import Effort
+from qladder.estimators.amplitude.iterative import Effort
+from qladder.estimators.amplitude.sampling import level_effort
 from qladder.estimators.plan import FusedLevel, LadderLevel, Plan
-from qladder.estimators.sampling import level_effort
+from qladder.estimators.strategies import Strategy
 from qladder.hardware.devices import Device
-from qladder.passes.decompose import decompose
-from qladder.passes.isolate_rotations import isolate_rotations
+from qladder.passes.clifford_t.isolate_rotations import isolate_rotations
+from qladder.passes.decomposition.decompose import decompose
+from qladder.passes.decomposition.recipes import Objective
 from qladder.passes.merge_reflections import merge_reflections
-from qladder.passes.native import choose_gate, to_native
-from qladder.passes.place import place
-from qladder.passes.recipes import Objective
-from qladder.passes.route import route
+from qladder.passes.native.translate import choose_gate, to_native
+from qladder.passes.placement.place import place
+from qladder.passes.routing.route import route
 from qladder.passes.simplify import simplify
 
 
-def extra_qubits(fused: bool, reuse_ancillas: bool = True) -> int:
-    return 1 if fused else 4 if reuse_ancillas else 7
-
-
-def program_width(oracle: Oracle, fused: bool, reuse_ancillas: bool = True) -> int:
+def program_width(oracle: Oracle, strategy: Strategy, reuse_ancillas: bool = True) -> int:
     """The qubits that a program will need, known before any planning."""
-    halving_and_dilation = 0 if fused else 2
-    system = 2 * oracle.index_qubits + oracle.purifying_qubits + halving_and_dilation
-    return system + extra_qubits(fused, reuse_ancillas)
+    system = 2 * oracle.index_qubits + oracle.purifying_qubits
+    own = strategy.halving_qubits + strategy.dilation_qubits + strategy.extra_qubits(reuse_ancillas)
+    return system + own
 
 
 class Compilation:

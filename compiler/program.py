@@ -7,8 +7,8 @@ from functools import cached_property
 import cirq
 
 from qladder.estimators.arrays import Floats
-from qladder.passes.controls import inverse
-from qladder.passes.slots import ControlledSlot, Slot
+from qladder.passes.gates.controls import inverse
+from qladder.passes.gates.slots import ControlledSlot, Slot
 
 
 @dataclass(frozen=True, eq=False)

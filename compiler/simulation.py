@@ -10,12 +10,12 @@ import numpy as np
 from qladder.compiler.program import LevelCircuit, Program, Step, unrolled, uses
 from qladder.estimators.arrays import Floats
 from qladder.estimators.plan import Plan
-from qladder.estimators.response import response
-from qladder.hardware.fusion import Gate
+from qladder.estimators.qsp.response import response
+from qladder.hardware.fusion import WiredMatrix
 from qladder.hardware.qsim import FusedBlock, QsimState, qsim_numbers
-from qladder.passes.controls import split_controls
 from qladder.passes.expand_multiplexors import expand_multiplexors
-from qladder.passes.slots import ControlledSlot, Slot
+from qladder.passes.gates.controls import split_controls
+from qladder.passes.gates.slots import ControlledSlot, Slot
 
 
 class Simulated(NamedTuple):
@@ -69,10 +69,10 @@ class QsimRunner:
         circuit = expand_multiplexors(circuit).freeze() if self._logical else circuit
         return FusedBlock(map(self._gate, circuit.all_operations()), self._numbers)
 
-    def _gate(self, op: cirq.Operation) -> Gate:
+    def _gate(self, op: cirq.Operation) -> WiredMatrix:
         is_small = len(op.qubits) <= 2 and not isinstance(op.gate, ControlledSlot)
         pattern, base = ({}, op) if is_small else split_controls(op)
-        return Gate(
+        return WiredMatrix(
             tuple(self._wires[qubit] for qubit in base.qubits),
             base.gate.matrices if isinstance(base.gate, Slot) else cirq.unitary(base.gate),
             tuple((self._wires[qubit], value) for qubit, value in pattern.items()),

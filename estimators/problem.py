@@ -136,7 +136,6 @@ class Problem:
 
 
 def pose(
-    *,
     entropy: str | None = None,
     order: float | None = None,
     epsilon: float = 0.1,
@@ -165,10 +164,10 @@ def pose(
             raise QladderError("Shannon entropy has order 1; for another, choose tsallis or renyi")
         order = None
     elif order is None:
-        raise QladderError(f"{entropy} needs an order: give --order, for example --order 2")
+        raise QladderError(f"{entropy} needs an order, such as 2")
     problem = Problem(entropy, order, epsilon, confidence, base, Tsallis(order or 1.0))
     if base != "e" and not problem.unit:
-        raise QladderError(f"{entropy} has no logarithm, so no base applies; leave --base out")
+        raise QladderError(f"{entropy} has no logarithm, so no base applies; leave the base out")
     return problem
 
 

@@ -1,21 +1,49 @@
-"""The four strategies by name."""
+"""The four strategies: who plans their levels, and the qubits that their circuits add."""
 
-from qladder.estimators.plan import Goal, Plan
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from qladder.estimators.plan import Goal, Plan
 
 
-def is_fused(strategy: str) -> bool:
-    return strategy in ("fused", "single")
+@dataclass(frozen=True)
+class Strategy:
+    """A `ladder` is Algorithm 2: it walks on the Hermitian dilation, which controls the oracle.
+
+    `planner` is named and not imported, as the command line lists strategies before scipy loads.
+    """
+
+    name: str
+    planner: str
+    ladder: bool
+
+    def plan(self, goal: Goal) -> Plan:
+        plan: Plan = resolve_name(f"qladder.estimators.{self.planner}")(goal)
+        return plan
+
+    def extra_qubits(self, shared: bool = True) -> int:
+        """A ladder's a, b, c and d; or, unless wires are `shared`, each subroutine's own."""
+        return (4 if shared else 7) if self.ladder else 1
+
+    @property
+    def dilation_qubits(self) -> int:
+        return int(self.ladder)
+
+    @property
+    def halving_qubits(self) -> int:
+        return int(self.ladder)
 
 
-def make_plan(goal: Goal, strategy: str) -> Plan:
-    if strategy == "paper":
-        from qladder.estimators.paper import plan_paper
-
-        return plan_paper(goal)
-    if strategy == "tuned":
-        from qladder.estimators.tuned import plan_tuned
-
-        return plan_tuned(goal)
-    from qladder.estimators.fused import plan_fused
-
-    return plan_fused(goal, max_levels=1) if strategy == "single" else plan_fused(goal)
+STRATEGIES = {
+    strategy.name: strategy
+    for strategy in (
+        Strategy("paper", "paper.planner:plan_paper", ladder=True),
+        Strategy("tuned", "tuned.planner:plan_tuned", ladder=True),
+        Strategy("fused", "fused.planner:plan_fused", ladder=False),
+        Strategy("single", "fused.planner:plan_single", ladder=False),
+    )
+}

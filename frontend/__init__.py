@@ -7,17 +7,18 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from qladder.compiled import Compiled, load
-    from qladder.compiling import compile
-    from qladder.costing import resources
-    from qladder.estimating import estimate
+    from qladder.api.compile import compile
+    from qladder.api.estimate import estimate
+    from qladder.api.load import load
+    from qladder.api.resources import resources
+    from qladder.api.sweep import sweep
+    from qladder.api.verify import verify
+    from qladder.compiled import Compiled
     from qladder.estimators.custom_functional import CustomFunctional as Functional
     from qladder.estimators.errors import QladderError
-    from qladder.readers.fermion_states import gaussian_state, ground_state, slater_determinant
+    from qladder.readers.fermions.states import gaussian_state, ground_state, slater_determinant
     from qladder.results import Estimate, Resources, Verification
-    from qladder.sweep_result import Sweep
-    from qladder.sweeping import sweep
-    from qladder.verifying import verify
+    from qladder.sweeps.result import Sweep
 
 __version__ = "0.1.0"
 
@@ -47,17 +48,17 @@ _HOMES = {
     "Functional": "estimators.custom_functional:CustomFunctional",
     "QladderError": "estimators.errors",
     "Resources": "results",
-    "Sweep": "sweep_result",
+    "Sweep": "sweeps.result",
     "Verification": "results",
-    "compile": "compiling",
-    "estimate": "estimating",
-    "gaussian_state": "readers.fermion_states",
-    "ground_state": "readers.fermion_states",
-    "load": "compiled",
-    "resources": "costing",
-    "slater_determinant": "readers.fermion_states",
-    "sweep": "sweeping",
-    "verify": "verifying",
+    "compile": "api.compile",
+    "estimate": "api.estimate",
+    "gaussian_state": "readers.fermions.states",
+    "ground_state": "readers.fermions.states",
+    "load": "api.load",
+    "resources": "api.resources",
+    "slater_determinant": "readers.fermions.states",
+    "sweep": "api.sweep",
+    "verify": "api.verify",
 }
 
 if not TYPE_CHECKING:

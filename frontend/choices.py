@@ -1,16 +1,15 @@
 """The values that options take, kept apart so that the command line lists them without Cirq."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
 
 from qladder.estimators.errors import QladderError
 
-STRATEGIES = ("paper", "tuned", "fused", "single")
 BACKENDS = ("auto", "qsim", "spectral", "qvm")
 STAGES = ("logical", "decomposed", "routed", "native", "clifford-t")
 PASSES = ("abstract", "logical", "merged", "decomposed", "routed", "native", "rotations")
 FORMATS = ("cirq", "qasm")
 
 
-def check_choice(name: str, value: object, choices: Sequence[str]) -> None:
-    if value not in choices:
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    if value not in tuple(choices):
         raise QladderError(f"unknown {name} {value!r}; choose from {', '.join(choices)}")

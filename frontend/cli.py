@@ -12,6 +12,7 @@ from qladder.commands.resources import resources
 from qladder.commands.sweep import sweep
 from qladder.commands.verify import verify
 from qladder.estimators.errors import QladderError
+from qladder.spelling import spelled
 
 
 class _Refusal(click.ClickException):
@@ -21,7 +22,8 @@ class _Refusal(click.ClickException):
 class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with spelled(flags=True):
+                return super().invoke(ctx)
         except QladderError as error:
             raise _Refusal(str(error)) from None
         except MemoryError:

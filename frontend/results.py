@@ -2,7 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from pkgutil import resolve_name
 from typing import Any
+
+
+class Shown:
+    """Prints as tables. Results are plain data, so the display is only looked up when asked for."""
+
+    def __str__(self) -> str:
+        return str(resolve_name("qladder.display.summaries:plain_text")(self))
+
+    def _repr_html_(self) -> str:
+        return str(resolve_name("qladder.display.summaries:notebook_html")(self))
 
 
 @dataclass(frozen=True)
@@ -17,7 +28,7 @@ class Qubits:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Shown):
     """The question that a result answers."""
 
     quantity: str
@@ -38,16 +49,6 @@ class Result:
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""
         return asdict(self)
-
-    def __str__(self) -> str:
-        from qladder.summaries import plain_text
-
-        return plain_text(self)
-
-    def _repr_html_(self) -> str:
-        from qladder.notebook import notebook_html
-
-        return notebook_html(self)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ _FUSED_QUBITS = 3
 Matrix = Complexes | Callable[[Floats], Complexes]
 
 
-class Gate(NamedTuple):
+class WiredMatrix(NamedTuple):
     """A matrix on `wires`, applied where each (wire, value) in `controls` holds."""
 
     wires: tuple[int, ...]
@@ -24,7 +24,7 @@ class Gate(NamedTuple):
 
 
 class FusedGate:
-    def __init__(self, gates: Sequence[Gate]) -> None:
+    def __init__(self, gates: Sequence[WiredMatrix]) -> None:
         self.wires = list(dict.fromkeys(wire for gate in gates for wire in gate.wires))
         self.controls = gates[0].controls
         size = 1 << len(self.wires)
@@ -54,9 +54,9 @@ class FusedGate:
         return product
 
 
-def fuse(gates: Iterable[Gate]) -> list[FusedGate]:
+def fuse(gates: Iterable[WiredMatrix]) -> list[FusedGate]:
     """Each gate joins the latest group on its wires, if there is room."""
-    groups: list[tuple[set[int], list[Gate]]] = []
+    groups: list[tuple[set[int], list[WiredMatrix]]] = []
     latest: dict[int, int] = {}
     for gate in gates:
         touched = {*gate.wires, *(wire for wire, _ in gate.controls)}

@@ -14,7 +14,7 @@ import numpy as np
 import qsimcirq
 
 from qladder.estimators.arrays import Complexes, Floats
-from qladder.hardware.fusion import FusedGate, Gate, fuse
+from qladder.hardware.fusion import FusedGate, WiredMatrix, fuse
 
 # The state and qsim's two copies of it take 6 GiB.
 MAX_QUBITS = 28
@@ -40,7 +40,7 @@ _Piece = Any
 class FusedBlock:
     """`qubits` gives qsim's number for each wire."""
 
-    def __init__(self, gates: Iterable[Gate], qubits: Sequence[int]) -> None:
+    def __init__(self, gates: Iterable[WiredMatrix], qubits: Sequence[int]) -> None:
         fused = fuse(gates)
         self.size = len(fused)
         self._pieces: list[_Piece] = []

@@ -6,8 +6,8 @@ from types import MappingProxyType
 
 import cirq
 
-from qladder.passes.controls import Pattern, controlled, inverse
-from qladder.passes.slots import Fence
+from qladder.passes.gates.controls import Pattern, controlled, inverse
+from qladder.passes.gates.slots import Fence
 
 
 @cirq.transformer

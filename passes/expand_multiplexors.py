@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import cirq
 
-from qladder.passes.controls import controlled, split_controls
-from qladder.passes.multiplexor import Multiplexor
+from qladder.passes.gates.controls import controlled, split_controls
+from qladder.passes.gates.multiplexor import Multiplexor
 
 
 @cirq.transformer

@@ -6,8 +6,8 @@ from itertools import combinations
 
 import cirq
 
-from qladder.passes.controls import Pattern, controlled, split_controls
-from qladder.passes.slots import Slot
+from qladder.passes.gates.controls import Pattern, controlled, split_controls
+from qladder.passes.gates.slots import Slot
 
 
 @cirq.transformer

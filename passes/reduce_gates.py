@@ -6,9 +6,9 @@ import cirq
 import numpy as np
 
 from qladder.estimators.errors import QladderError
-from qladder.passes.controls import controlled, split_controls
-from qladder.passes.multiplexor import Multiplexor
-from qladder.passes.slots import Fence
+from qladder.passes.gates.controls import controlled, split_controls
+from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.slots import Fence
 
 # Synthesis from a matrix takes about 4^n CNOTs.
 MAX_MATRIX_QUBITS = 6

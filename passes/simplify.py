@@ -4,7 +4,7 @@ import math
 
 import cirq
 
-from qladder.passes.slots import Slot
+from qladder.passes.gates.slots import Slot
 
 _SELF_INVERSE = (cirq.CNOT, cirq.H, cirq.X)
 # What rounding leaves of two opposite angles.

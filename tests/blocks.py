@@ -5,7 +5,7 @@ import random
 import cirq
 import numpy as np
 
-from qladder.passes.slots import Fence, Slot
+from qladder.passes.gates.slots import Fence, Slot
 
 _ROW = np.array([[0.37, -1.21, 2.05]])
 _STAND_IN = cirq.PhasedXZGate.from_matrix(cirq.testing.random_unitary(2, random_state=0))

@@ -4,9 +4,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from qladder.estimators.amplitude.sampling import run_on_law
 from qladder.estimators.plan import SYNTHESIS_SHARE
-from qladder.estimators.response import response
-from qladder.estimators.sampling import run_on_law
+from qladder.estimators.qsp.response import response
 
 
 def assert_well_formed(plan):

@@ -3,7 +3,7 @@
 import cirq
 import numpy as np
 
-from qladder.compiler.oracles import CircuitOracle, WeightsOracle
+from qladder.compiler.oracles.oracle import CircuitOracle, WeightsOracle
 from qladder.estimators.functionals import SHANNON
 from qladder.estimators.plan import Budget, FusedLevel, Goal, LadderLevel, Plan, Threshold, Walk
 

@@ -11,8 +11,8 @@ from qladder.commands.output import show
 @options.json_option
 def devices(names: tuple[str, ...], as_json: bool) -> None:
     """List the built-in devices, or describe the ones named. Errors are medians."""
+    from qladder.display.text import columns, rendered
     from qladder.hardware.devices import DEVICE_NAMES, describe, load_device
-    from qladder.summaries import columns, rendered
 
     found = [describe(load_device(name)) for name in names or DEVICE_NAMES]
     rows = [

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
-from qladder.choices import STRATEGIES
-from qladder.readers.table_options import TableOptions
+from qladder.estimators.strategies import STRATEGIES
+from qladder.readers.tables.options import TableOptions
 
 Command = Callable[..., Any]
 Decorator = Callable[[Command], Command]
@@ -55,7 +55,9 @@ problem_options = _all(
 )
 
 compiler_options = _all(
-    click.option("--strategy", type=click.Choice(STRATEGIES), default="tuned", show_default=True),
+    click.option(
+        "--strategy", type=click.Choice([*STRATEGIES]), default="tuned", show_default=True
+    ),
     click.option(
         "--device",
         metavar="NAME|FILE",

@@ -7,7 +7,7 @@ import click
 import qladder
 from qladder.commands import options
 from qladder.commands.output import progress, show
-from qladder.sweep_curves import AXES
+from qladder.sweeps.curves import AXES
 
 
 def _values(name: str, text: str, **settings: Any) -> options.Decorator:

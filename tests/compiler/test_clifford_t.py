@@ -12,17 +12,17 @@ from unitaries import assert_same_action, flatten, good_probability
 
 import qladder
 from qladder.compiler.clifford_t import rotation_precisions, synthesised
-from qladder.compiler.counting import Counter, t_gates, t_timeline
-from qladder.compiler.oracles import AssumedOracle, OracleCost
+from qladder.compiler.costs.counting import Counter, t_gates, t_timeline
+from qladder.compiler.export.to_cirq import level_circuits
+from qladder.compiler.export.to_qasm import level_texts
+from qladder.compiler.oracles.oracle import AssumedOracle, OracleCost
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import total
 from qladder.compiler.simulation import spectral_probabilities
-from qladder.compiler.to_cirq import level_circuits
-from qladder.compiler.to_qasm import level_texts
 from qladder.estimators.plan import SYNTHESIS_SHARE
 from qladder.hardware.devices import load_device
-from qladder.passes.isolate_rotations import isolate_rotations
-from qladder.passes.synthesise_rotations import synthesise_rotations
+from qladder.passes.clifford_t.isolate_rotations import isolate_rotations
+from qladder.passes.clifford_t.synthesise_rotations import synthesise_rotations
 
 CLIFFORD_T = cirq.Gateset(
     cirq.H,

@@ -10,12 +10,12 @@ from qiskit.quantum_info import Statevector
 from unitaries import flatten, good_probability, run
 
 from qladder import QladderError
-from qladder.compiler.counting import Counter
+from qladder.compiler.costs.counting import Counter
+from qladder.compiler.export.to_cirq import level_circuits
+from qladder.compiler.export.to_qasm import level_texts
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.simulation import QsimRunner, spectral_probabilities
-from qladder.compiler.to_cirq import level_circuits
-from qladder.compiler.to_qasm import level_texts
-from qladder.estimators.two_stage import outcome_probabilities
+from qladder.estimators.amplitude.two_stage import outcome_probabilities
 from qladder.hardware.devices import load_device
 
 CASES = {

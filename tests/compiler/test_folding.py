@@ -4,12 +4,12 @@ import pytest
 from programs import fused_plan, weights_oracle
 from unitaries import assert_same_action, flatten
 
-from qladder.compiler.flat import flat_circuit
-from qladder.compiler.folding import Folding, twirls
+from qladder.compiler.export.flat import flat_circuit
+from qladder.compiler.export.folding import Folding, twirls
+from qladder.compiler.export.to_cirq import measured, measured_circuit
 from qladder.compiler.pipeline import Compilation
-from qladder.compiler.to_cirq import measured, measured_circuit
 from qladder.hardware.gates import GATE_NAMES, two_qubit_gate
-from qladder.passes.native import to_native
+from qladder.passes.native.translate import to_native
 
 QUBITS = cirq.LineQubit.range(3)
 

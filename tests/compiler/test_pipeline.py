@@ -10,8 +10,9 @@ from unitaries import assert_same_action
 from qladder.compiler.pipeline import Compilation, program_width
 from qladder.compiler.program import uses
 from qladder.compiler.simulation import QsimRunner, spectral_probabilities
+from qladder.estimators.strategies import STRATEGIES
 from qladder.hardware.devices import load_device
-from qladder.passes.slots import fill_slots
+from qladder.passes.gates.slots import fill_slots
 
 CASES = {
     "fused": (fused_plan, weights_oracle),
@@ -74,7 +75,9 @@ def test_the_compiled_blocks_make_the_queries_that_the_plan_counted(compilation)
 
 def test_no_pass_adds_a_qubit(compilation):
     fused = len(compilation.logical.roles["extra"]) == 1
-    assert len(compilation.native.qubits) == program_width(compilation.oracle, fused)
+    assert len(compilation.native.qubits) == program_width(
+        compilation.oracle, STRATEGIES["fused" if fused else "tuned"]
+    )
 
 
 def test_reuse_takes_seven_ancillas_down_to_four():

@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from qladder.compiler.sparse_state import SparseState, cnot_cost
-from qladder.compiler.state_merging import prepare_by_merging
-from qladder.compiler.state_preparation import prepare_state
-from qladder.compiler.state_tree import prepare_by_tree
+from qladder.compiler.oracles.merging import prepare_by_merging
+from qladder.compiler.oracles.preparation import prepare_state
+from qladder.compiler.oracles.sparse_state import SparseState, cnot_cost
+from qladder.compiler.oracles.tree import prepare_by_tree
 from qladder.estimators.errors import QladderError
 
 

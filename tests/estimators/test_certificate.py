@@ -3,11 +3,11 @@ import pytest
 from numpy.polynomial import chebyshev
 from scipy.optimize import linprog
 
-from qladder.estimators.certificate import ceiling, certify
-from qladder.estimators.curvature import Curvature
-from qladder.estimators.envelope import lowest_line
+from qladder.estimators.certificate.bounds import ceiling, certify
+from qladder.estimators.certificate.curvature import Curvature
+from qladder.estimators.certificate.envelope import lowest_line
 from qladder.estimators.functionals import SHANNON, Tsallis
-from qladder.estimators.response import Response
+from qladder.estimators.qsp.response import Response
 
 
 def interpolant(functional, degree, span=1.0):

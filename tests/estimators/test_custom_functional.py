@@ -4,14 +4,14 @@ import math
 import numpy as np
 import pytest
 
-from qladder.estimators.certificate import certify
+from qladder.estimators.amplitude.sampling import run_on_law
+from qladder.estimators.certificate.bounds import certify
 from qladder.estimators.custom_functional import ASSUMPTION, CustomFunctional
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import SHANNON
-from qladder.estimators.fused import plan_fused
+from qladder.estimators.fused.planner import plan_fused
 from qladder.estimators.plan import Goal
-from qladder.estimators.response import Response, response
-from qladder.estimators.sampling import run_on_law
+from qladder.estimators.qsp.response import Response, response
 
 P = np.array([0.5, 0.3, 0.15, 0.05, 0.0])
 

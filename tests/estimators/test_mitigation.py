@@ -4,8 +4,13 @@ import numpy as np
 import pytest
 
 from qladder.estimators.errors import QladderError
-from qladder.estimators.mitigated_amplitude import estimate_mitigated
-from qladder.estimators.mitigation import Loss, Reading, extrapolation_weights, read_mitigated
+from qladder.estimators.mitigation.amplitude import estimate_mitigated
+from qladder.estimators.mitigation.readings import (
+    Loss,
+    Reading,
+    extrapolation_weights,
+    read_mitigated,
+)
 from qladder.estimators.plan import Budget
 
 

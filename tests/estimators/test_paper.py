@@ -5,14 +5,14 @@ import pytest
 from ladder_checks import assert_keeps_its_promise, assert_well_formed
 from walk_products import good_chance, walk_matrix
 
+from qladder.estimators.amplitude.sampling import worst_queries
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import SHANNON, Functional, Tsallis
-from qladder.estimators.paper import plan_paper
-from qladder.estimators.paper_parameters import paper_parameters
-from qladder.estimators.paper_polynomials import check_conditions, transform_harmonics
+from qladder.estimators.paper.parameters import paper_parameters
+from qladder.estimators.paper.planner import plan_paper
+from qladder.estimators.paper.polynomials import check_conditions, transform_harmonics
 from qladder.estimators.plan import Goal, Walk
-from qladder.estimators.response import response
-from qladder.estimators.sampling import worst_queries
+from qladder.estimators.qsp.response import response
 
 SMALL = [
     Goal(SHANNON, 4, 0.5, 0.05),
@@ -106,7 +106,7 @@ def test_huge_plans_are_modelled(order, outcomes):
 
 @pytest.mark.parametrize("order", [1 + 1e-9, 1.001, 1e-3, 1e4])
 def test_unrepresentable_orders_name_the_way_out(order):
-    with pytest.raises(QladderError, match="--strategy tuned"):
+    with pytest.raises(QladderError, match="the tuned strategy"):
         plan_paper(Goal(Tsallis(order), 16, 0.05, 0.05))
 
 
@@ -115,5 +115,5 @@ def test_other_functionals_are_refused():
         def g(self, p):
             return p
 
-    with pytest.raises(QladderError, match="--strategy tuned"):
+    with pytest.raises(QladderError, match="the tuned strategy"):
         plan_paper(Goal(Purity(), 4, 0.1, 0.05))

@@ -5,18 +5,20 @@ import pytest
 from ladder_checks import assert_keeps_its_promise, assert_well_formed
 from walk_products import good_chance, walk_matrix
 
-from qladder.estimators import tuned, tuned_direct, tuned_search
+from qladder.estimators.amplitude.sampling import worst_queries
 from qladder.estimators.custom_functional import CustomFunctional
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import SHANNON, Functional, Tsallis
-from qladder.estimators.paper import plan_paper
-from qladder.estimators.phases import solve_walk
+from qladder.estimators.paper.planner import plan_paper
 from qladder.estimators.plan import Goal, Walk
-from qladder.estimators.sampling import worst_queries
-from qladder.estimators.soft_threshold import SoftThreshold
-from qladder.estimators.tuned import plan_tuned
-from qladder.estimators.tuned_basis import Basis, Detail
-from qladder.estimators.tuned_shape import Shape, assemble
+from qladder.estimators.qsp.phases import solve_walk
+from qladder.estimators.qsp.soft_threshold import SoftThreshold
+from qladder.estimators.tuned import direct as tuned_direct
+from qladder.estimators.tuned import planner as tuned
+from qladder.estimators.tuned import search as tuned_search
+from qladder.estimators.tuned.basis import Basis, Detail
+from qladder.estimators.tuned.planner import plan_tuned
+from qladder.estimators.tuned.shape import Shape, assemble
 
 EVERYDAY = [
     Goal(SHANNON, 16, 0.05, 0.05),

@@ -11,7 +11,7 @@ import scipy.stats
 from unitaries import good_probability
 
 import qladder
-from qladder.compiler import folder as folder_module
+from qladder.compiler.export import folder as folder_module
 
 COUNTS = [9, 4, 2]
 QUICK = {"strategy": "fused", "epsilon": 0.2}
@@ -47,7 +47,7 @@ def test_the_files_give_the_entropy_under_plain_cirq(run, tmp_path, flags, expec
 
 @pytest.mark.parametrize("format", ["cirq", "qasm"])
 def test_a_folder_loads_again(tmp_path, monkeypatch, format):
-    monkeypatch.setattr("qladder.compiled._GATES_A_READ", 200)
+    monkeypatch.setattr("qladder.api.load._GATES_A_READ", 200)
     written = qladder.compile(COUNTS, out=tmp_path, format=format, device="weber", seed=4, **QUICK)
     loaded = qladder.load(tmp_path / "manifest.json")
     assert loaded.manifest == written.manifest

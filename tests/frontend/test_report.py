@@ -10,13 +10,16 @@ from click.testing import CliRunner
 
 import qladder
 from qladder.cli import main
-from qladder.costing import costed_subject, count
-from qladder.estimators.classical import MOST_SAMPLES, ClassicalCost, classical_cost
+from qladder.estimators.classical.baseline import MOST_SAMPLES, ClassicalCost, classical_cost
 from qladder.estimators.problem import pose
-from qladder.job import Job
-from qladder.report_comparison import Comparison, Entry, compare, verdict
-from qladder.report_costs import after_pass, cost_by_block, epsilon_shares
-from qladder.report_levels import Curves
+from qladder.estimators.strategies import Strategy
+from qladder.jobs.counts import count
+from qladder.jobs.job import Job
+from qladder.jobs.setting import setting
+from qladder.jobs.subject import costed_subject
+from qladder.report.comparison import Comparison, Entry, compare, verdict
+from qladder.report.costs import after_pass, cost_by_block, epsilon_shares
+from qladder.report.levels import Curves
 
 HOSTILE = "<script>$\\x$&'\"[b]"
 
@@ -97,10 +100,14 @@ def test_a_custom_functional_has_no_classical_figure(tmp_path):
 
 
 def test_a_modelled_plan_is_labelled_and_has_no_curves(tmp_path, monkeypatch):
-    def refuse(goal, strategy):
+    plan = Strategy.plan
+
+    def refuse(strategy, goal):
+        if strategy.name == "paper":
+            return plan(strategy, goal)
         raise qladder.QladderError("too hard")
 
-    monkeypatch.setattr("qladder.report_comparison.make_plan", refuse)
+    monkeypatch.setattr(Strategy, "plan", refuse)
     result, page = report(
         tmp_path, outcomes=2, epsilon=1e-7, strategy="paper", oracle_cost=(10**20, 1, 1)
     )
@@ -173,7 +180,7 @@ def test_the_passes_end_at_the_counted_circuit(ladder):
 @pytest.mark.parametrize("problem", [{"base": 2}, {"entropy": "renyi", "order": 0.8}])
 def test_the_drawn_bias_comes_near_its_bound_and_stays_within_it(problem):
     job = job_for("fused", **problem)
-    bound = job.setting()["bias_bound"]
+    bound = setting(job)["bias_bound"]
     assert 0.3 * bound < np.abs(Curves(job).bias()).max() <= bound
 
 
@@ -191,7 +198,7 @@ def test_the_drawn_bias_comes_near_its_bound_and_stays_within_it(problem):
 )
 def test_a_bad_path_is_refused_before_any_work(tmp_path, monkeypatch, page, cause):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.delattr("qladder.costing.count")
+    monkeypatch.delattr("qladder.api.resources.count")
     (tmp_path / "counts.csv").write_text("1\n2\n")
     os.symlink("counts.csv", "link.html")
     os.mkfifo("pipe")
@@ -205,7 +212,7 @@ def test_a_failed_write_leaves_the_old_page(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (tmp_path / "report.html").write_text("old")
-    monkeypatch.setattr("qladder.report._page", lambda job, result: "new")
+    monkeypatch.setattr("qladder.report.page._page", lambda job, result: "new")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(qladder.QladderError, match="No space"):
         report(tmp_path, outcomes=2)

@@ -7,8 +7,9 @@ import pytest
 import scipy.stats
 
 import qladder
-from qladder import job
 from qladder.estimators.plan import Walk
+from qladder.estimators.strategies import Strategy
+from qladder.jobs import job
 
 COUNTS = [9, 4, 0, 2]
 
@@ -113,7 +114,7 @@ def test_a_paper_plan_too_large_to_build_is_modelled_and_does_not_compile():
     assert "queries" in cost.modelled
     assert "queries (modelled)" in str(cost)
     assert cost.qubits.phase > 0
-    with pytest.raises(qladder.QladderError, match="--strategy tuned"):
+    with pytest.raises(qladder.QladderError, match="strategy='tuned'"):
         qladder.compile(COUNTS, **arguments)
 
 
@@ -143,8 +144,8 @@ def failed_checks(run):
 
 
 def test_verify_catches_a_phase_corrupted_in_the_plan(run, monkeypatch):
-    plan = job.make_plan
-    monkeypatch.setattr(job, "make_plan", lambda *arguments: corrupt(plan(*arguments)))
+    plan = Strategy.plan
+    monkeypatch.setattr(Strategy, "plan", lambda *arguments: corrupt(plan(*arguments)))
     assert "certificate" in failed_checks(run)
 
 

@@ -8,7 +8,7 @@ import pytest
 
 from qladder.estimators.errors import QladderError
 from qladder.hardware.devices import DEVICE_NAMES, describe, load_device
-from qladder.passes.slots import Fence, Slot
+from qladder.passes.gates.slots import Fence, Slot
 
 A, B, FAR = cirq.GridQubit(4, 5), cirq.GridQubit(4, 6), cirq.GridQubit(6, 6)
 

@@ -2,7 +2,7 @@ import cirq
 import numpy as np
 import qsimcirq
 
-from qladder.hardware.fusion import Gate
+from qladder.hardware.fusion import WiredMatrix
 from qladder.hardware.qsim import FusedBlock, QsimState
 
 
@@ -10,9 +10,13 @@ def test_a_fused_block_with_angles_matches_qsims_public_simulator():
     qubits = cirq.LineQubit.range(7)
     body = cirq.testing.random_circuit(qubits, 12, 0.9, random_state=1)
     angles = np.random.default_rng(0).normal(size=(150, 1))
-    gates = [Gate(tuple(q.x for q in op.qubits), cirq.unitary(op)) for op in body.all_operations()]
-    gates.append(Gate((2,), lambda rows: np.array([cirq.unitary(cirq.ry(t)) for (t,) in rows])))
-    gates.append(Gate((0,), cirq.unitary(cirq.H), ((5, 1), (1, 0), (3, 1))))
+    gates = [
+        WiredMatrix(tuple(q.x for q in op.qubits), cirq.unitary(op)) for op in body.all_operations()
+    ]
+    gates.append(
+        WiredMatrix((2,), lambda rows: np.array([cirq.unitary(cirq.ry(t)) for (t,) in rows]))
+    )
+    gates.append(WiredMatrix((0,), cirq.unitary(cirq.H), ((5, 1), (1, 0), (3, 1))))
     numbers = [3, 0, 6, 1, 5, 2, 4]
     state, reported = QsimState(numbers), []
     state.apply(FusedBlock(gates, numbers), angles, reported.append)
@@ -29,7 +33,7 @@ def test_a_fused_block_with_angles_matches_qsims_public_simulator():
 def test_float32_drift_is_measured_and_taken_out():
     state = QsimState([0])
     state.apply(
-        FusedBlock([Gate((0,), cirq.unitary(cirq.ry(0.3)))], [0]),
+        FusedBlock([WiredMatrix((0,), cirq.unitary(cirq.ry(0.3)))], [0]),
         np.empty((20_000, 0)),
         lambda n: None,
     )

@@ -5,12 +5,12 @@ import qiskit.synthesis
 from qiskit import transpile
 from unitaries import assert_same_action
 
-from qladder.passes import multi_controlled
-from qladder.passes.controls import controlled
-from qladder.passes.decompose import decompose
-from qladder.passes.multiplexor import Multiplexor
+from qladder.passes.decomposition import multi_controlled
+from qladder.passes.decomposition.decompose import decompose
+from qladder.passes.gates.controls import controlled
+from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.slots import Slot, fill_slots
 from qladder.passes.simplify import simplify
-from qladder.passes.slots import Slot, fill_slots
 
 OBJECTIVES = ["two-qubit", "t"]
 

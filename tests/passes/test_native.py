@@ -7,8 +7,8 @@ from blocks import assert_same_unitary, named_qubits, random_block, two_qubit_ga
 from qladder.estimators.errors import QladderError
 from qladder.hardware.devices import load_device
 from qladder.hardware.gates import GATE_NAMES, two_qubit_gate
-from qladder.passes.native import choose_gate, to_native
-from qladder.passes.slots import Fence, Slot
+from qladder.passes.gates.slots import Fence, Slot
+from qladder.passes.native.translate import choose_gate, to_native
 
 QUBITS = A, B, C = named_qubits(3)
 

@@ -12,9 +12,9 @@ from blocks import assert_same_unitary, filled, named_qubits, random_block, two_
 
 from qladder.estimators.errors import QladderError
 from qladder.hardware.devices import DEVICE_NAMES, load_device
-from qladder.passes.native import choose_gate, to_native
-from qladder.passes.place import place
-from qladder.passes.route import route
+from qladder.passes.native.translate import choose_gate, to_native
+from qladder.passes.placement.place import place
+from qladder.passes.routing.route import route
 
 QUBITS = named_qubits(6)
 
@@ -82,7 +82,7 @@ def test_width_is_measured_against_the_largest_connected_part(tmp_path):
 
 
 def test_a_block_too_long_to_search_whole_is_still_routed(monkeypatch):
-    monkeypatch.setattr("qladder.passes.place._LONGEST", 5)
+    monkeypatch.setattr("qladder.passes.placement.place._LONGEST", 5)
     device, block = load_device("willow"), random_block(6, 20, 0)
     layout = place([(block, 1)], QUBITS, device, seed=0)
     routed = route(block, device=device, layout=layout)

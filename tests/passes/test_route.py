@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from qladder.estimators.errors import QladderError
 from qladder.hardware.devices import Device
-from qladder.passes.native import to_native
-from qladder.passes.route import route
-from qladder.passes.route_patch import Patch, prices_for, swapped
-from qladder.passes.slots import Slot
+from qladder.passes.gates.slots import Slot
+from qladder.passes.native.translate import to_native
+from qladder.passes.routing.patch import Patch, prices_for, swapped
+from qladder.passes.routing.route import route
 
 QUBITS = A, B, C = named_qubits(3)
 

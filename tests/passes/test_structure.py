@@ -9,14 +9,14 @@ from unitaries import assert_same_action
 
 from qladder import QladderError
 from qladder.passes.add_controls import add_controls
-from qladder.passes.controls import controlled, split_controls
-from qladder.passes.decompose import decompose
+from qladder.passes.decomposition.decompose import decompose
 from qladder.passes.expand_multiplexors import expand_multiplexors
+from qladder.passes.gates.controls import controlled, split_controls
+from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.slots import Slot, fill_slots
 from qladder.passes.merge_reflections import merge_reflections
-from qladder.passes.multiplexor import Multiplexor
 from qladder.passes.reduce_gates import reduce_gates
 from qladder.passes.reuse_ancillas import reuse_ancillas
-from qladder.passes.slots import Slot, fill_slots
 
 A, B, C, D, E = cirq.LineQubit.range(5)
 ROW = np.array([0.9])

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from qladder.hardware.gates import GATE_NAMES, two_qubit_gate
-from qladder.passes.two_qubit_synthesis import least_count, synthesize
+from qladder.passes.native.two_qubit_synthesis import least_count, synthesize
 
 Q = np.pi / 4
 CORNERS = [(0, 0, 0), (Q, 0, 0), (Q, Q, 0), (Q, Q, Q), (Q / 2, Q / 2, 0), (Q, Q, Q / 6)]

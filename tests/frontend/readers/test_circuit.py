@@ -12,9 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qladder.estimators.errors import QladderError
-from qladder.readers.circuit import read_circuit
-from qladder.readers.circuit_formats import looks_like_cirq_json
-from qladder.readers.cirq_json import read_cirq_json
+from qladder.readers.circuits.cirq_json import read_cirq_json
+from qladder.readers.circuits.formats import looks_like_cirq_json
+from qladder.readers.circuits.reader import read_circuit
 
 a, b, c = QUBITS = cirq.LineQubit.range(3)
 BLOCK = cirq.CircuitOperation(cirq.FrozenCircuit(cirq.H(a), cirq.CNOT(a, b), cirq.T(b)))
@@ -173,5 +173,5 @@ def test_damaged_json_gives_a_unitary_or_a_clear_error(position, junk):
 
 
 def test_recognising_a_format_does_not_import_cirq():
-    code = "import sys, qladder.readers.circuit_formats; sys.exit('cirq' in sys.modules)"
+    code = "import sys, qladder.readers.circuits.formats; sys.exit('cirq' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

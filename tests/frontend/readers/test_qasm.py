@@ -12,9 +12,9 @@ from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 
 from qladder.estimators.errors import QladderError
-from qladder.readers.circuit_formats import looks_like_qasm
-from qladder.readers.qasm import read_qasm
-from qladder.readers.qasm_library import STANDARD_GATES
+from qladder.readers.circuits.formats import looks_like_qasm
+from qladder.readers.qasm.library import STANDARD_GATES
+from qladder.readers.qasm.reader import read_qasm
 from qladder.readers.text import decode, read_bytes
 
 TWO = 'OPENQASM 2.0;\ninclude "qelib1.inc";\n'

@@ -12,7 +12,7 @@ import pytest
 
 from qladder.estimators.errors import QladderError
 from qladder.readers import limits
-from qladder.readers.tables import TableOptions, read_object, read_table
+from qladder.readers.tables.reader import TableOptions, read_object, read_table
 from qladder.readers.text import check_json_depth, decode, parse_json, read_bytes
 
 TEXT = "Größe,5\n根,12\n"

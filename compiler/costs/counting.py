@@ -1,0 +1,168 @@
+"""Costs, by counting each compiled block once and multiplying."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import NamedTuple
+
+from qladder.compiler.clifford_t import is_rotation, rotation_precisions
+from qladder.compiler.oracles.oracle import ORACLE_TAG, OracleCost
+from qladder.compiler.pipeline import Compilation
+from qladder.compiler.program import Block, Program, Step, query_count, total, uses
+from qladder.compiler.schedule import Timeline
+from qladder.passes.clifford_t.isolate_rotations import is_t_gate
+from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates
+from qladder.passes.decomposition.decompose import TOFFOLI_TAG
+from qladder.passes.gates.slots import Fence
+
+_NO_COST = OracleCost(0, 0, 0)
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Two-qubit gates and depth are of the native circuit; the rest, of the Clifford+T one.
+
+    `t_count` and `t_depth` price each rotation by a model, and include the Toffolis' T gates.
+    The `oracle_` figures are the part of each that is spent inside the oracle.
+    """
+
+    queries: int
+    two_qubit_gates: int
+    depth: int
+    t_count: int
+    t_depth: int
+    toffolis: int
+    rotations: int
+    oracle_t_count: int
+    oracle_toffolis: int
+    oracle_rotations: int
+
+
+class _Tally(NamedTuple):
+    t_gates: int
+    toffolis: int
+    rotations: int
+
+
+def two_qubit_gates(block: Block) -> int:
+    return sum(len(op.qubits) == 2 for op in block.circuit.all_operations())
+
+
+def t_gates(block: Block) -> int:
+    return sum(map(is_t_gate, block.circuit.all_operations()))
+
+
+def t_timeline(program: Program, rotation: int = 0) -> Timeline:
+    """Time that passes only in T gates, of which a rotation holds `rotation`."""
+    return Timeline(program, lambda op: rotation if is_rotation(op) else int(is_t_gate(op)))
+
+
+class Counter:
+    """Counts a compilation's circuits. An assumed oracle's cost is added, in series, a query."""
+
+    def __init__(self, compilation: Compilation) -> None:
+        self._compilation = compilation
+        self._assumed = compilation.oracle.assumed_cost or _NO_COST
+        self.precisions = rotation_precisions(compilation)
+        self._two_qubit_gates = cache(two_qubit_gates)
+        self._tally = cache(_tally)
+        self._t_timeline = cache(lambda rotation: t_timeline(compilation.rotations, rotation))
+        self._moments = Timeline(compilation.native, lambda op: not isinstance(op.gate, Fence))
+
+    def circuit(self, index: int, power: int = 0) -> Cost:
+        """One shot of level `index` after `power` Grover steps, the measurement included."""
+        native = self._compilation.native.levels[index].amplified(power)
+        clifford = self._compilation.rotations.levels[index].amplified(power)
+        assumed, price = self._assumed, modelled_t_gates(self.precisions[index])
+        queries = query_count(native)
+        whole, oracle = (self._tallied(clifford, queries, tag) for tag in (None, ORACLE_TAG))
+        assumed_t = queries * (assumed.t_count + price * assumed.rotations)
+        return Cost(
+            queries=queries,
+            two_qubit_gates=total(native, self._two_qubit_gates)
+            + queries * assumed.two_qubit_gates,
+            depth=self._moments.length(native) + 1 + queries * assumed.depth,
+            t_count=whole.t_gates + price * whole.rotations,
+            t_depth=self._t_timeline(price).length(clifford) + assumed_t,
+            toffolis=whole.toffolis,
+            rotations=whole.rotations,
+            oracle_t_count=oracle.t_gates + price * oracle.rotations,
+            oracle_toffolis=oracle.toffolis,
+            oracle_rotations=oracle.rotations,
+        )
+
+    def run(self, index: int) -> Cost:
+        """Every shot of level `index`, on the worst distribution."""
+        shots = [self.circuit(index, power) for power in self._sampled_powers(index)]
+        return Cost(
+            *(self._over_shots(index, [getattr(s, f.name) for s in shots]) for f in fields(Cost))
+        )
+
+    def logical_counts(self, index: int, power: int) -> dict[str, int]:
+        """One circuit, in the keys of Microsoft's resource estimator. Toffolis are already in T."""
+        program = self._compilation.rotations
+        steps = program.levels[index].amplified(power)
+        queries = query_count(steps)
+        tally = self._tallied(steps, queries, None)
+        layers = Timeline(program, is_rotation).length(steps) + queries * self._assumed.rotations
+        return {
+            "numQubits": len(program.qubits),
+            "tCount": tally.t_gates,
+            "rotationCount": tally.rotations,
+            "rotationDepth": layers,
+            "cczCount": 0,
+            "ccixCount": 0,
+            "measurementCount": len(program.qubits),
+        }
+
+    def seconds(self, index: int) -> float | None:
+        """Gate and readout time of every shot of a level, if the device states its durations."""
+        if self._durations is None:
+            return None
+        one, two, measure, timeline = self._durations
+        level = self._compilation.native.levels[index]
+        shots = [
+            timeline.length(steps)
+            + query_count(steps) * self._assumed.depth * (one + two) // 2
+            + measure
+            for steps in map(level.amplified, self._sampled_powers(index))
+        ]
+        return self._over_shots(index, shots) / 1e9
+
+    @cached_property
+    def _durations(self) -> tuple[int, int, int, Timeline] | None:
+        """Nanoseconds of a one-qubit gate, a two-qubit gate and a readout, and their timeline."""
+        device = self._compilation.device
+        if device is None:
+            return None
+        stated = map(device.duration, ("one_qubit", self._compilation.two_qubit_gate, "measure"))
+        known = [round(1e9 * seconds) for seconds in stated if seconds is not None]
+        if len(known) < 3:
+            return None
+        timeline = Timeline(self._compilation.native, lambda op: known[len(op.qubits) - 1])
+        return known[0], known[1], known[2], timeline
+
+    def _sampled_powers(self, index: int) -> range:
+        """Two Grover steps show what each one adds."""
+        return range(3 if self._compilation.efforts[index].deepest else 1)
+
+    def _over_shots(self, index: int, by_power: Sequence[int]) -> int:
+        effort = self._compilation.efforts[index]
+        step = max((after - before for before, after in pairwise(by_power)), default=0)
+        # A Grover step holds two calls.
+        return effort.shots * by_power[0] + ((effort.calls - effort.shots) * step + 1) // 2
+
+    def _tallied(self, steps: Sequence[Step], queries: int, tag: str | None) -> _Tally:
+        assumed = _Tally(self._assumed.t_count, 0, self._assumed.rotations)
+        parts = [
+            (queries, assumed),
+            *((n, self._tally(call.block, tag)) for call, n in uses(steps)),
+        ]
+        return _Tally(*(sum(times * tally[at] for times, tally in parts) for at in range(3)))
+
+
+def _tally(block: Block, tag: str | None) -> _Tally:
+    ops = [op for op in block.circuit.all_operations() if tag is None or tag in op.tags]
+    toffolis = sum(TOFFOLI_TAG in op.tags for op in ops)
+    return _Tally(sum(map(is_t_gate, ops)), toffolis, sum(map(is_rotation, ops)))

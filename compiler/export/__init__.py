@@ -1,0 +1,1 @@
+"""A program as Cirq circuits, OpenQASM or a folder."""

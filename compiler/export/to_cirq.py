@@ -1,0 +1,124 @@
+"""A level as a plain `cirq.Circuit` that stays nested: one sub-circuit for each repetition."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+
+import cirq
+import numpy as np
+import sympy
+
+from qladder.compiler.export.moments import Entry, Loop, Stretch, block_by_block, packed
+from qladder.compiler.program import Program, Repeat, Step
+from qladder.estimators.arrays import Complexes, Floats
+from qladder.estimators.errors import QladderError
+from qladder.passes.expand_multiplexors import expand_multiplexors
+from qladder.passes.gates.slots import ControlledSlot, Slot
+
+MEASUREMENT_KEY = "outcome"
+# Each costs up to 100 bytes of JSON, and a few times that in memory.
+MAX_ROTATIONS = 3_000_000
+
+
+def level_circuits(program: Program, power: int = 0) -> tuple[cirq.Circuit, ...]:
+    """Each level after `power` Grover steps, then one measurement of every qubit."""
+    check_nested_size(program, power)
+    program = in_plain_gates(program)
+    return tuple(measured_circuit(program, level.amplified(power)) for level in program.levels)
+
+
+def in_plain_gates(program: Program) -> Program:
+    """The program without qladder's own multiplexor, which only the logical stage has."""
+    logical = program.stage == "logical"
+    return program.transformed(program.stage, expand_multiplexors) if logical else program
+
+
+def measured_circuit(program: Program, steps: Sequence[Step]) -> cirq.Circuit:
+    native = program.stage == "native"
+    moments = _Writer(native).moments(packed(steps, program) if native else block_by_block(steps))
+    return measured(moments, program.qubits)
+
+
+def measured(moments: Iterable[cirq.Moment], qubits: Sequence[cirq.Qid]) -> cirq.Circuit:
+    measurement = cirq.Moment(cirq.measure(*qubits, key=MEASUREMENT_KEY))
+    return cirq.Circuit.from_moments(*moments, measurement)
+
+
+def check_nested_size(program: Program, power: int) -> None:
+    rotations = sum(
+        call.block.slots * call.repetitions
+        for level in program.levels
+        for step in level.amplified(power)
+        for call in (step.calls if isinstance(step, Repeat) else [step])
+    )
+    if rotations > MAX_ROTATIONS:
+        raise QladderError(
+            f"these circuits hold {rotations:,} distinct rotations, and the limit for export is "
+            f"{MAX_ROTATIONS:,}; use the fused strategy or a larger epsilon, or `resources`"
+        )
+
+
+def phased_xz_exponents(matrices: Complexes) -> Floats:
+    """(x, z, axis phase) of the PhasedXZ gate that equals each matrix up to a phase."""
+    column = matrices[:, :, 0] / np.sqrt(np.linalg.det(matrices))[:, None]
+    top, bottom = np.angle(column).T / np.pi
+    x = 2 / np.pi * np.arctan2(np.abs(column[:, 1]), np.abs(column[:, 0]))
+    return np.stack([x, -2 * top, bottom + top + 0.5], axis=1)
+
+
+class _Writer:
+    def __init__(self, native: bool) -> None:
+        self._native = native
+        # Equal bodies become one object, which Cirq's JSON then stores once.
+        self._shared = cache(lambda body: body)
+
+    def moments(self, stretches: Sequence[Stretch | Loop]) -> Iterator[cirq.Moment]:
+        for stretch in stretches:
+            if isinstance(stretch, Loop):
+                body = cirq.FrozenCircuit.from_moments(*self.moments(stretch.stretches))
+                yield cirq.Moment(cirq.CircuitOperation(body, repetitions=stretch.times))
+            elif stretch.moments:
+                yield from map(cirq.Moment, self._operations(stretch))
+
+    def _operations(self, stretch: Stretch) -> Iterator[cirq.Operation]:
+        """One body with symbols for its angles, bound anew in each repetition."""
+        values: dict[sympy.Symbol, Floats] = {}
+        body = self._shared(
+            cirq.FrozenCircuit.from_moments(
+                *(
+                    cirq.Moment.from_ops(*(self._gate(entry, stretch, values) for entry in row))
+                    for row in stretch.moments
+                )
+            )
+        )
+        if not values:
+            yield cirq.CircuitOperation(body, repetitions=stretch.times)
+            return
+        for row in np.stack(list(values.values()), axis=1).tolist():
+            yield cirq.CircuitOperation(body, param_resolver=dict(zip(values, row, strict=True)))
+
+    def _gate(
+        self, entry: Entry, stretch: Stretch, values: dict[sympy.Symbol, Floats]
+    ) -> cirq.Operation:
+        op, call, first = entry
+        slot = op.gate
+        if call is None or not isinstance(slot, Slot | ControlledSlot):
+            return op.untagged
+        rows = call.rows[first + stretch.stride * np.arange(stretch.times)]
+
+        def parameter(column: Floats) -> cirq.TParamVal:
+            if stretch.times == 1:
+                return float(column[0])
+            symbol = sympy.Symbol(f"t{len(values)}")
+            values[symbol] = column
+            return symbol
+
+        gate: cirq.Gate
+        if self._native and isinstance(slot, Slot):
+            x, z, axis = map(parameter, phased_xz_exponents(slot.matrices(rows)).T)
+            gate = cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis)
+        else:
+            half_turns = parameter(slot.scale * rows[:, slot.column] / np.pi)
+            gate = cirq.ZPowGate(exponent=half_turns, global_shift=-0.5)
+        if isinstance(slot, ControlledSlot):
+            gate = cirq.ControlledGate(gate, control_values=slot.values)
+        return gate.on(*op.qubits)

@@ -1,0 +1,148 @@
+"""A level as flat OpenQASM 2, which needs nothing beyond the original qelib1.inc."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cache
+
+import cirq
+import numpy as np
+
+from qladder.compiler.export.to_cirq import MEASUREMENT_KEY, in_plain_gates, phased_xz_exponents
+from qladder.compiler.program import Call, LevelCircuit, Program, gate_count, unrolled
+from qladder.estimators.arrays import Complexes, Floats
+from qladder.estimators.errors import QladderError
+from qladder.passes.decomposition.decompose import decompose
+from qladder.passes.gates.slots import ControlledSlot, Slot
+
+# About half a gigabyte of text, over all levels.
+MAX_FLAT_GATES = 10_000_000
+
+_NAMES: dict[cirq.Gate, str] = {
+    cirq.CNOT: "cx",
+    cirq.CZ: "cz",
+    cirq.H: "h",
+    cirq.X: "x",
+    cirq.Y: "y",
+    cirq.Z: "z",
+    cirq.S: "s",
+    cirq.S**-1: "sdg",
+    cirq.T: "t",
+    cirq.T**-1: "tdg",
+}
+# FSim(theta, phi) is exp(-i theta (XX + YY) / 2) followed by the phase -phi on |11>.
+_FSIM = (
+    "rx(pi/2) q0; rx(pi/2) q1; cx q0,q1; rx({0}) q0; rz({0}) q1; cx q0,q1; "
+    "rx(-pi/2) q0; rx(-pi/2) q1;"
+)
+_DEFINITIONS: dict[str, tuple[cirq.Gate, str]] = {
+    "syc": (cirq.FSimGate(math.pi / 2, math.pi / 6), _FSIM.format("pi/2") + " cu1(-pi/6) q0,q1;"),
+    "sqrt_iswap": (cirq.SQRT_ISWAP, _FSIM.format("-pi/4")),
+    "exchange": (cirq.SWAP, "cx q0,q1; cx q1,q0; cx q0,q1;"),
+}
+
+
+def _check_flat_size(program: Program, power: int) -> None:
+    gates = sum(gate_count(level.amplified(power)) for level in program.levels)
+    if gates > MAX_FLAT_GATES:
+        raise QladderError(
+            f"OpenQASM is flat, and these circuits would take {gates:,} gates, past the limit of "
+            f"{MAX_FLAT_GATES:,}; use the cirq format, which stays nested, or a lower Grover power"
+        )
+
+
+def level_texts(program: Program, power: int = 0) -> Iterator[Iterator[str]]:
+    """For each level, its text in pieces. Qubit q[i] is the program's i-th, and so is its bit."""
+    program = in_plain_gates(program)
+    _check_flat_size(program, power)
+    return (_Writer(program).text(level, power) for level in program.levels)
+
+
+class _Writer:
+    def __init__(self, program: Program) -> None:
+        self._names = {qubit: f"q[{number}]" for number, qubit in enumerate(program.qubits)}
+        self._defined: dict[cirq.Gate, str] = {}
+        self._definitions: list[str] = []
+        self._template = cache(self._make_template)
+
+    def text(self, level: LevelCircuit, power: int) -> Iterator[str]:
+        for call in unrolled(level.amplified(min(power, 1))):
+            self._template(call.circuit)
+        width = len(self._names)
+        yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n' + "".join(self._definitions)
+        yield f"qreg q[{width}];\ncreg {MEASUREMENT_KEY}[{width}];\n"
+        for call in unrolled(level.amplified(power)):
+            yield from self._repetitions(call)
+        yield f"measure q -> {MEASUREMENT_KEY};\n"
+
+    def _repetitions(self, call: Call) -> Iterator[str]:
+        template, slots = self._template(call.circuit)
+        columns = [np.empty((call.repetitions, 0))] + [
+            _euler_angles(slot.matrices(call.rows))
+            if isinstance(slot, Slot)
+            else call.rows[:, [slot.column]]
+            for slot in slots
+        ]
+        for row in np.hstack(columns).tolist():
+            yield template.format(*map(_real, row))
+
+    def _make_template(self, block: cirq.FrozenCircuit) -> tuple[str, list[Slot | ControlledSlot]]:
+        ops = list(block.all_operations())
+        slots = [op.gate for op in ops if isinstance(op.gate, Slot | ControlledSlot)]
+        return "".join(self._statement(op, self._names) + "\n" for op in ops), slots
+
+    def _statement(self, op: cirq.Operation, names: Mapping[cirq.Qid, str]) -> str:
+        gate = op.gate
+        assert gate is not None
+        if isinstance(gate, Slot):
+            name = "u3({},{},{})"
+        elif gate in _NAMES:
+            name = _NAMES[gate]
+        elif isinstance(gate, cirq.Rz):
+            name = f"rz({_real(math.pi * gate.exponent)})"
+        elif len(op.qubits) == 1:
+            name = f"u3({','.join(map(_real, _euler_angles(cirq.unitary(gate)[None])[0]))})"
+        else:
+            name = self._define(gate) + "({})" * isinstance(gate, ControlledSlot)
+        return f"{name} {','.join(names[qubit] for qubit in op.qubits)};"
+
+    def _define(self, gate: cirq.Gate) -> str:
+        """A gate that qelib1.inc lacks stays whole, under a name defined by its decomposition."""
+        if gate in self._defined:
+            return self._defined[gate]
+        names: dict[cirq.Qid, str] = {
+            qubit: f"q{qubit.x}" for qubit in cirq.LineQubit.range(gate.num_qubits())
+        }
+        known = [(name, body) for name, (other, body) in _DEFINITIONS.items() if _same(gate, other)]
+        if known:
+            name, body = known[0]
+        else:
+            name = f"controlled{len(self._defined)}"
+            body = " ".join(
+                f"rz({_real(op.gate.scale)}*angle) {names[op.qubits[0]]};"
+                if isinstance(op.gate, Slot)
+                else self._statement(op, names)
+                for op in decompose(cirq.Circuit(gate.on(*names))).all_operations()
+            )
+        parameter = "(angle)" * isinstance(gate, ControlledSlot)
+        self._definitions.append(
+            f"gate {name}{parameter} {','.join(names.values())} {{ {body} }}\n"
+        )
+        self._defined[gate] = name
+        return name
+
+
+def _same(gate: cirq.Gate, other: cirq.Gate) -> bool:
+    if gate.num_qubits() != 2 or not cirq.has_unitary(gate):
+        return False
+    return bool(np.allclose(cirq.unitary(gate), cirq.unitary(other), rtol=0, atol=1e-14))
+
+
+def _euler_angles(matrices: Complexes) -> Floats:
+    x, z, axis = phased_xz_exponents(matrices).T
+    return np.stack([np.pi * turns for turns in (x, z + axis - 0.5, 0.5 - axis)], axis=1)
+
+
+def _real(value: float) -> str:
+    """Every digit, with the decimal point that OpenQASM 2 requires."""
+    text = repr(float(value))
+    return text if "." in text else text.replace("e", ".0e")

@@ -1,0 +1,1 @@
+"""From a plan's levels to blocks of gates."""

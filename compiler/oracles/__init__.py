@@ -1,0 +1,1 @@
+"""Oracles, and the state preparation that makes one from a table."""

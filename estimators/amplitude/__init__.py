@@ -1,0 +1,1 @@
+"""Estimating each level's good probability, and sharing the error between levels."""

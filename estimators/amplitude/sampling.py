@@ -1,0 +1,99 @@
+"""Running a plan's amplitude estimations, and what they cost at worst."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qladder.estimators.amplitude.iterative import (
+    AmplitudeEstimate,
+    Effort,
+    Measure,
+    estimate_amplitude,
+    worst_effort,
+)
+from qladder.estimators.amplitude.two_stage import estimate_two_stage, worst_two_stage_effort
+from qladder.estimators.errors import QladderError
+from qladder.estimators.plan import Plan
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """An estimate in the plan's units. The interval includes the plan's bias bound."""
+
+    value: float
+    low: float
+    high: float
+    queries: int
+    levels: tuple[AmplitudeEstimate, ...]
+
+
+def level_effort(plan: Plan, index: int) -> Effort:
+    """The effort that no run of one level exceeds, on any distribution."""
+    if plan.estimator == "two-stage":
+        _refuse_depth_cap(plan)
+        return worst_two_stage_effort(plan.budgets[index])
+    return worst_effort(plan.budgets[index], plan.goal.max_grover_power)
+
+
+def worst_queries(plan: Plan) -> int:
+    """The oracle queries that no run of the plan exceeds."""
+    return sum(level_effort(plan, j).calls * level.queries for j, level in enumerate(plan.levels))
+
+
+def law_measure(probability: float, rng: np.random.Generator) -> Measure:
+    """Shots drawn from the exact law: good with chance sin^2((2k + 1) theta) at power k."""
+    # A simulator's rounding can leave a probability just outside [0, 1].
+    angle = math.asin(math.sqrt(min(1.0, max(0.0, probability))))
+
+    def measure(power: int, shots: int) -> int:
+        if shots > np.iinfo(np.int64).max:
+            raise QladderError(
+                f"a batch of {shots:.1e} shots is too many to draw; "
+                "raise epsilon or the cap on Grover depth"
+            )
+        return int(rng.binomial(shots, math.sin((2 * power + 1) * angle) ** 2))
+
+    return measure
+
+
+def run_on_law(plan: Plan, probabilities: Sequence[float], rng: np.random.Generator) -> Outcome:
+    """Estimate from shots drawn from the exact law, given each level's good probability."""
+    if plan.estimator == "iterative":
+        return run_on_shots(plan, [law_measure(a, rng) for a in probabilities])
+    _refuse_depth_cap(plan)
+    levels = zip(probabilities, plan.budgets, strict=True)
+    return combine(plan, [estimate_two_stage(a, budget, rng) for a, budget in levels])
+
+
+def run_on_shots(plan: Plan, measures: Sequence[Measure]) -> Outcome:
+    """Estimate from real shots, given a way to measure each level's Grover circuits."""
+    if plan.estimator != "iterative":
+        raise QladderError(
+            f"the {plan.strategy} strategy needs phase estimation, which cannot run shot by shot; "
+            "choose the tuned or fused strategy, or a simulator backend"
+        )
+    cap = plan.goal.max_grover_power
+    levels = zip(measures, plan.budgets, strict=True)
+    return combine(plan, [estimate_amplitude(measure, budget, cap) for measure, budget in levels])
+
+
+def _refuse_depth_cap(plan: Plan) -> None:
+    if plan.goal.max_grover_power is not None:
+        raise QladderError(
+            f"the {plan.strategy} strategy uses phase estimation, whose Grover depth cannot be "
+            "capped; drop the cap, or choose the tuned or fused strategy"
+        )
+
+
+def combine(plan: Plan, estimates: Sequence[AmplitudeEstimate]) -> Outcome:
+    value, low, high = plan.offset, plan.offset - plan.bias_bound, plan.offset + plan.bias_bound
+    queries = 0
+    for level, estimate in zip(plan.levels, estimates, strict=True):
+        ends = (level.weight * estimate.low, level.weight * estimate.high)
+        value += level.weight * estimate.value
+        low += min(ends)
+        high += max(ends)
+        queries += level.queries * estimate.effort.calls
+    return Outcome(value, low, high, queries, tuple(estimates))

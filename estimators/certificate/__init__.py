@@ -1,0 +1,1 @@
+"""The bound on a plan's bias over every distribution."""

@@ -1,0 +1,1 @@
+"""What classical sampling needs for the same problem."""

@@ -1,0 +1,127 @@
+"""The classical cost of a problem, with the allowance that Renyi entropies are due.
+
+A planner must fit one additive tolerance to the least power sum that any distribution has. A
+classical estimator needs each power sum only to a relative error, which can take far fewer
+samples, so holding it to the planner's goal would flatter the quantum side.
+"""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator
+from functools import cache, partial
+
+import numpy as np
+from scipy.special import logsumexp, ndtr, ndtri
+
+from qladder.estimators.arrays import Floats
+from qladder.estimators.classical.baseline import (
+    PENALTIES,
+    SEARCH_RATIO,
+    ClassicalCost,
+    classical_cost,
+    estimator_name,
+    two_value_distributions,
+)
+from qladder.estimators.classical.count_estimator import CountModel
+from qladder.estimators.errors import QladderError
+from qladder.estimators.problem import Problem
+
+# The count model adds terms of size 1 with errors near 1e-14, so cannot resolve less than this.
+_FINEST_TOLERANCE = 1e-11
+_BASIS = (
+    "Modelled from the estimator's bias and variance relative to the power sum, with a normal "
+    "error, on the worst distribution that has two probability values; it is not a lower bound."
+)
+
+# Whether an estimator has fitted weights, and its relative bias and deviation on each distribution.
+_Errors = tuple[bool, Floats, Floats]
+
+
+def fair_classical_cost(problem: Problem, outcomes: int) -> ClassicalCost:
+    """`classical_cost`, but for a Renyi entropy on the entropy's own error."""
+    goal, order = problem.goal(outcomes), problem.order
+    if problem.entropy != "renyi" or order is None or order == 1:
+        return classical_cost(goal)
+    nats = problem.epsilon * (1.0 if problem.base == "e" else math.log(int(problem.base)))
+    if math.log(outcomes) <= 2 * nats:
+        basis = "The middle of the entropy's range is already within the tolerance."
+        return ClassicalCost(0, "a constant guess", basis)
+    if not order.is_integer() and order > 1 and goal.tolerance < _FINEST_TOLERANCE:
+        raise QladderError(
+            "at this order and size the power sum is too small for the classical model to resolve"
+        )
+    errors = partial(_collision_errors if order.is_integer() else _count_errors, order, outcomes)
+
+    def samples(step: int) -> int:
+        return math.ceil(order * SEARCH_RATIO**step)
+
+    @cache
+    def method(step: int) -> str | None:
+        for fitted, bias, deviation in errors(samples(step)):
+            if _suffices(bias, deviation, nats * abs(1 - order), goal.failure):
+                return estimator_name(order, fitted=fitted)
+        return None
+
+    # What meets the planner's goal meets this one too, so the search ends there.
+    additive = classical_cost(goal)
+    steps = math.ceil(math.log(max(additive.samples / order, 1), SEARCH_RATIO))
+    step = bisect_left(range(steps), True, key=lambda step: method(step) is not None)
+    found = method(step) if step < steps else None
+    return additive if found is None else ClassicalCost(samples(step), found, _BASIS)
+
+
+def _suffices(bias: Floats, deviation: Floats, reach: float, failure: float) -> bool:
+    """Whether the estimated power sum is within a factor exp(reach) often enough."""
+    spread = -ndtri(failure / 2) * deviation
+    low, high = np.min(bias - spread), np.max(bias + spread)
+    # A bias of one sign can be halved for nothing, by a constant factor.
+    centre = (np.log1p(low) + np.log1p(high)) / 2 if low > -1 else 0.0
+    deviation = np.maximum(deviation, 1e-9 * reach)
+    with np.errstate(over="ignore", invalid="ignore"):
+        return any(
+            np.max(
+                ndtr((bias - np.expm1(shift + reach)) / deviation)
+                + ndtr((np.expm1(shift - reach) - bias) / deviation)
+            )
+            <= failure
+            for shift in (0.0, centre)
+        )
+
+
+def _count_errors(order: float, outcomes: int, samples: int) -> Iterator[_Errors]:
+    model = CountModel(order, outcomes, float(samples))
+    copies, chances = _distributions(outcomes, model.grid)
+    scale = (1 - order) / np.exp(_log_power_sum(copies, chances, order))
+    for penalty in (None, *PENALTIES):
+        estimator = model.plain if penalty is None else model.fitted(penalty)
+        bias, deviation = model.errors(estimator, copies, chances)
+        yield penalty is not None, scale * bias, np.abs(scale) * deviation
+
+
+def _collision_errors(order: float, outcomes: int, samples: int) -> Iterator[_Errors]:
+    """The exact variance of the share of q-tuples of samples that agree.
+
+    Two tuples that have j samples in common both agree with the chance sum p^(2q - j).
+    """
+    q = int(order)
+    copies, chances = _distributions(outcomes, np.zeros(0))
+    squared = 2 * _log_power_sum(copies, chances, q)
+    variance = np.zeros(chances.shape[1])
+    for shared in range(max(1, 2 * q - samples), q + 1):
+        pairs = math.comb(q, shared) * math.comb(samples - q, q - shared)
+        weight = math.log(pairs) - math.log(math.comb(samples, q))
+        both = _log_power_sum(copies, chances, 2 * q - shared)
+        with np.errstate(over="ignore"):
+            variance += np.exp(weight + both - squared) - math.exp(weight)
+    yield False, np.zeros_like(variance), np.sqrt(np.maximum(variance, 0))
+
+
+def _distributions(outcomes: int, grid: Floats) -> tuple[Floats, Floats]:
+    """The hardest have one outcome that is small, yet holds much of the power sum."""
+    nearly_even = (1 - np.geomspace(1 / outcomes, 1, 400)) / outcomes
+    return two_value_distributions(outcomes, np.concatenate([grid, nearly_even]))
+
+
+def _log_power_sum(copies: Floats, chances: Floats, order: float) -> Floats:
+    with np.errstate(divide="ignore"):
+        return np.asarray(logsumexp(np.log(copies) + order * np.log(chances), axis=0))

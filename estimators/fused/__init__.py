@@ -1,0 +1,1 @@
+"""The planner of the `fused` and `single` strategies."""

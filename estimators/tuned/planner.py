@@ -1,0 +1,136 @@
+"""The `tuned` strategy: Algorithm 2's circuit, with every parameter chosen by cost."""
+
+import math
+from functools import lru_cache
+from itertools import chain
+
+import numpy as np
+
+from qladder.estimators.amplitude.budget import split_budget
+from qladder.estimators.arrays import Floats
+from qladder.estimators.certificate.bounds import Certificate, certify
+from qladder.estimators.errors import QladderError
+from qladder.estimators.plan import SYNTHESIS_SHARE, Goal, LadderLevel, Plan, check_tolerance
+from qladder.estimators.qsp.phases import solve_walk
+from qladder.estimators.qsp.response import response
+from qladder.estimators.qsp.soft_threshold import SoftThreshold
+from qladder.estimators.qsp.spectral_factor import peak
+from qladder.estimators.tuned.direct import direct_fits
+from qladder.estimators.tuned.fit import Fit
+from qladder.estimators.tuned.search import FINEST_ACCURACY, search
+from qladder.estimators.tuned.shape import FAINTEST, Shape, assemble
+from qladder.estimators.tuned.sketch import BIAS_SHARE, Sketch, relative_accuracy, sketches
+
+# Phases and a certificate for P_j of this degree take about 10 s.
+MAX_BUILT_DEGREE = 300_000
+# Past this degree a double no longer holds the phase of a harmonic across a level's window.
+_MAX_FITTED_DEGREE = 1e12
+# |P_j| peaks here. Nearer to 1 would save under 1% of the queries and slow phase finding.
+_PEAK = 0.997
+
+
+@lru_cache(maxsize=64)
+def plan_tuned(goal: Goal) -> Plan:
+    """The cheapest ladder found for a goal: built and certified, or modelled if too large."""
+    check_tolerance(goal)
+    if goal.outcomes == 1:
+        return _single_outcome(goal)
+    guesses = sketches(goal)
+    deepest = guesses[0].degrees[-1]
+    if deepest > _MAX_FITTED_DEGREE or relative_accuracy(goal) < FINEST_ACCURACY:
+        return _sketched(goal, guesses[0])
+    last_resort = direct_fits(goal) if deepest <= MAX_BUILT_DEGREE else ()
+    for fit in chain(search(goal, guesses), last_resort):
+        if max(fit.shape.degrees) > MAX_BUILT_DEGREE:
+            return _modelled(goal, fit)
+        pairs = zip(fit.bases, fit.coefficients, strict=True)
+        harmonics = [basis.harmonics(coefficients) for basis, coefficients in pairs]
+        levels, certificate = _build(goal, fit.shape, harmonics, fit.offset)
+        # The fit saw g only on a grid. If it missed much, a finer one is worth the wait.
+        if _spare(goal, certificate.centred_bound) >= _spare(goal, fit.bias) / 2:
+            return _certified(goal, fit.offset, levels, certificate)
+    if deepest > MAX_BUILT_DEGREE:
+        return _sketched(goal, guesses[0])
+    raise QladderError(
+        f"The tuned strategy found no polynomials within {goal.tolerance:.3g} of this functional "
+        f"on {goal.outcomes:,} outcomes. Loosen epsilon, smooth the function, or try "
+        "the fused strategy."
+    )
+
+
+def _single_outcome(goal: Goal) -> Plan:
+    """The value is g(1), which the certificate puts in the offset, so the least ladder serves."""
+    shape = Shape((2, 2), (1, 1), (SoftThreshold(1, 1.0),))
+    faint = math.sqrt(goal.tolerance) / 16 * np.array([1.0, 2.0, 1.0])
+    return _certified(goal, 0.0, *_build(goal, shape, [faint, faint], 0.0))
+
+
+def _build(
+    goal: Goal, shape: Shape, harmonics: list[Floats], offset: float
+) -> tuple[tuple[LadderLevel, ...], Certificate]:
+    least = math.sqrt(FAINTEST * goal.tolerance)
+    scales = np.array([max(peak(each, 32) / _PEAK, least) for each in harmonics])
+    levels = assemble(
+        scales**2 * shape.signs,
+        [threshold.build() for threshold in shape.thresholds],
+        [solve_walk(each / scale) for each, scale in zip(harmonics, scales, strict=True)],
+    )
+    certificate = certify(
+        goal.functional,
+        goal.outcomes,
+        offset,
+        [level.weight for level in levels],
+        [response(level) for level in levels],
+    )
+    return levels, certificate
+
+
+def _certified(
+    goal: Goal, offset: float, levels: tuple[LadderLevel, ...], certificate: Certificate
+) -> Plan:
+    centred = offset + certificate.centre
+    ceilings = np.array(certificate.ceilings)
+    return _plan(goal, centred, levels, ceilings, certificate.centred_bound, ())
+
+
+def _modelled(goal: Goal, fit: Fit) -> Plan:
+    note = (
+        f"Modelled: degrees past {MAX_BUILT_DEGREE:,} are not built. The polynomials were fitted "
+        "on a grid, but have no phases and no certificate."
+    )
+    levels = fit.shape.modelled_levels(fit.weights)
+    return _plan(goal, fit.offset, levels, fit.ceilings, fit.bias, (note,))
+
+
+def _sketched(goal: Goal, sketch: Sketch) -> Plan:
+    note = (
+        "Roughly modelled: this ladder is too deep or too precise to fit, so its degrees and "
+        "weights come from formulas. Trust the order of magnitude only."
+    )
+    levels = sketch.shape(np.zeros(5)).modelled_levels(sketch.weights)
+    return _plan(goal, sketch.offset, levels, sketch.ceilings, BIAS_SHARE * goal.tolerance, (note,))
+
+
+def _plan(
+    goal: Goal,
+    offset: float,
+    levels: tuple[LadderLevel, ...],
+    ceilings: Floats,
+    bias: float,
+    notes: tuple[str, ...],
+) -> Plan:
+    budgets = split_budget(
+        [level.weight for level in levels],
+        [level.queries for level in levels],
+        ceilings.tolist(),
+        _spare(goal, bias),
+        goal.failure,
+        goal.max_grover_power,
+    )
+    notes += goal.functional.assumptions
+    return Plan(goal, "tuned", offset, levels, budgets, bias, notes=notes)
+
+
+def _spare(goal: Goal, bias: float) -> float:
+    """What is left of the tolerance for amplitude estimation."""
+    return (1 - SYNTHESIS_SHARE) * goal.tolerance - bias

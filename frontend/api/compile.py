@@ -1,0 +1,194 @@
+"""`qladder.compile`."""
+
+import os
+import sys
+from collections.abc import Iterable
+from dataclasses import asdict
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import cirq
+
+from qladder import __version__
+from qladder.choices import FORMATS, PASSES, STAGES, check_choice
+from qladder.compiled import Compiled
+from qladder.compiler.clifford_t import rotation_precisions, synthesised
+from qladder.compiler.costs.counting import t_gates, t_timeline, two_qubit_gates
+from qladder.compiler.export.folder import FORMAT_VERSION, MANIFEST, replaceable_files, write_folder
+from qladder.compiler.export.to_cirq import check_nested_size, level_circuits
+from qladder.compiler.export.to_qasm import level_texts
+from qladder.compiler.lowering.phase_estimation import MAX_PHASE_QUBITS
+from qladder.compiler.program import Program, query_count, total
+from qladder.compiler.schedule import Timeline
+from qladder.estimators.errors import QladderError
+from qladder.estimators.functionals import Functional
+from qladder.estimators.problem import pose
+from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
+from qladder.jobs.job import Job
+from qladder.jobs.setting import setting
+from qladder.jobs.subject import read_subject
+from qladder.passes.clifford_t.synthesise_rotations import synthesis_library
+from qladder.spelling import option
+
+# Each level of nesting holds its count in a signed 64-bit integer.
+_MAX_GROVER_POWER = 2**62
+_PROBLEM_KEYS = (
+    "quantity",
+    "entropy",
+    "order",
+    "base",
+    "unit",
+    "epsilon",
+    "confidence",
+    "outcomes",
+)
+_LIBRARIES = ("cirq-core", "cirq-google", "numpy", "scipy")
+
+
+def compile(
+    source: object,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    stage: str = "native",
+    format: str = "cirq",
+    grover_power: int = 0,
+    phase_qubits: int = 0,
+    print_after: str | None = None,
+    entropy: str | None = None,
+    order: float | None = None,
+    epsilon: float = 0.1,
+    confidence: float = 0.95,
+    base: str | float = "e",
+    functional: Functional | None = None,
+    strategy: str = "tuned",
+    device: DeviceSpec = None,
+    exclude: Excluded = (),
+    max_grover_power: int | None = None,
+    seed: int = 0,
+    progress: Progress | None = None,
+    **reading: Any,
+) -> Compiled:
+    """One circuit a level. Most arguments are `estimate`'s.
+
+    Args:
+        out: A folder to write them to, with their manifest.
+        stage: "logical", "decomposed", "routed", "native" or "clifford-t".
+        format: Of the files: "cirq" (JSON, nested) or "qasm" (OpenQASM 2, flat).
+        grover_power: Grover steps to append to each level.
+        phase_qubits: In place of those, textbook amplitude estimation on this many more qubits.
+        print_after: A pass after which to print the program to standard error: "abstract",
+            "logical", "merged", "decomposed", "routed", "native" or "rotations".
+        seed: For placement and routing.
+    """
+    problem = pose(entropy, order, epsilon, confidence, base, functional)
+    check_choice("stage", stage, STAGES)
+    check_choice("format", format, FORMATS)
+    if print_after is not None:
+        check_choice("pass", print_after, PASSES)
+    power = whole_number("the Grover power", grover_power)
+    if power > _MAX_GROVER_POWER:
+        raise QladderError("the Grover power must be at most 2^62")
+    if whole_number("the number of phase qubits", phase_qubits) > MAX_PHASE_QUBITS:
+        raise QladderError(f"at most {MAX_PHASE_QUBITS} phase qubits can be written out")
+    if phase_qubits and power:
+        raise QladderError(
+            f"phase estimation sets its own Grover powers; leave {option('grover_power')} out"
+        )
+    if out is not None:
+        replaceable_files(Path(out), [MANIFEST, _file_name(0, format)])
+    if stage == "clifford-t":
+        synthesis_library()
+    job = Job(
+        read_subject(source, reading),
+        problem,
+        strategy,
+        device,
+        exclude,
+        max_grover_power=max_grover_power,
+        seed=seed,
+        phase_qubits=phase_qubits,
+        progress=progress,
+    )
+    job.require_gates()
+    job.require_phases()
+    if print_after is not None:
+        print(getattr(job.compilation, print_after), file=sys.stderr)
+    program = _program(job, stage, power)
+    manifest = _manifest(job, program, format, power)
+    circuits = cache(lambda: level_circuits(program, power))
+    texts: Iterable[Iterable[str]]
+    if out is not None and format == "qasm":
+        texts = level_texts(program, power)
+    else:
+        check_nested_size(program, power)
+        texts = ([cirq.to_json(circuits()[at], indent=None)] for at in range(len(program.levels)))
+    if out is not None:
+        job.progress("writing the circuits", None)
+        manifest = write_folder(Path(out), manifest, texts)
+    return Compiled(manifest, circuits)
+
+
+def _program(job: Job, stage: str, power: int) -> Program:
+    if stage == "clifford-t":
+        return synthesised(
+            job.compilation, power, lambda share: job.progress("synthesising rotations", share)
+        )
+    program: Program = getattr(job.compilation, stage)
+    return program
+
+
+def _file_name(index: int, format: str) -> str:
+    return f"level-{index + 1}.{'qasm' if format == 'qasm' else 'json'}"
+
+
+def _manifest(job: Job, program: Program, format: str, power: int) -> dict[str, Any]:
+    shared = setting(job)
+    position = {qubit: number for number, qubit in enumerate(program.qubits)}
+    levels = zip(
+        program.levels, job.weights, job.plan.budgets, _counts(job, program, power), strict=True
+    )
+    return {
+        "format_version": FORMAT_VERSION,
+        "offset": job.offset,
+        "levels": [
+            {
+                "file": _file_name(index, format),
+                "weight": weight,
+                "good": program.patterns(level),
+                "error": budget.error,
+                "failure": budget.failure,
+                **counts,
+            }
+            for index, (level, weight, budget, counts) in enumerate(levels)
+        ],
+        "measures": "power sum" if job.problem.measures_power_sum else job.problem.title,
+        "stage": program.stage,
+        "format": format,
+        "grover_power": power,
+        "seed": job.seed,
+        **{key: value for key, value in shared.items() if key not in _PROBLEM_KEYS},
+        "problem": {key: shared[key] for key in _PROBLEM_KEYS},
+        "notes": list(shared["notes"]),
+        "qubits": asdict(shared["qubits"]),
+        "qubit_order": [str(qubit) for qubit in program.qubits],
+        "qubit_roles": {role: [position[q] for q in qs] for role, qs in program.roles.items()},
+        "versions": {"qladder": __version__} | {name: version(name) for name in _LIBRARIES},
+    }
+
+
+def _counts(job: Job, program: Program, power: int) -> list[dict[str, float]]:
+    """Of the circuits as written, Grover steps included."""
+    circuits = [level.amplified(power) for level in program.levels]
+    logical = (level.amplified(power) for level in job.compilation.logical.levels)
+    queries = [query_count(steps) for steps in logical]
+    counts: dict[str, Iterable[float]] = {"queries": queries}
+    if program.stage == "native":
+        counts["two_qubit_gates"] = [total(steps, two_qubit_gates) for steps in circuits]
+        counts["depth"] = [length + 1 for length in map(Timeline(program).length, circuits)]
+    if program.stage == "clifford-t":
+        counts["t_count"] = [total(steps, cache(t_gates)) for steps in circuits]
+        counts["t_depth"] = map(t_timeline(program).length, circuits)
+        counts["rotation_precision"] = rotation_precisions(job.compilation, power)
+    return [dict(zip(counts, row, strict=True)) for row in zip(*counts.values(), strict=True)]

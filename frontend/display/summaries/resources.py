@@ -1,0 +1,61 @@
+"""`Resources` as lines and tables."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from qladder.display.summaries.shared import COUNT_NAMES, note_lines, setting_facts
+from qladder.display.text import chance, columns, duration, facts, figure, parts
+from qladder.results import Resources
+
+
+@parts.register(Resources)
+def resources_parts(result: Resources) -> Iterator[RenderableType]:
+    def label(key: str, text: str) -> str:
+        return text + " (modelled)" * (key in result.modelled)
+
+    deepest, seconds = result.deepest, result.seconds
+    yield Text(f"{result.quantity}: the cost of a whole run, on the worst distribution")
+    yield facts(
+        {
+            **setting_facts(result),
+            "Bias bound": label("bias_bound", f"{result.bias_bound:.3g}"),
+            "Oracle": result.oracle,
+            "Native gate": result.two_qubit_gate,
+            "Shots": label("shots", figure(result.shots)),
+            "Run time": None if seconds is None else label("seconds", duration(seconds)),
+            "Deepest": f"level {deepest.level} with {figure(deepest.grover_power)} Grover steps",
+            "Its fidelity": None
+            if deepest.fidelity is None
+            else label("fidelity", chance(deepest.fidelity)),
+        }
+    )
+    yield columns(
+        ["", "whole run", "in the oracle", "deepest circuit"],
+        (
+            [
+                label(key, name),
+                getattr(result, key),
+                getattr(result, f"oracle_{key}", None),
+                getattr(deepest, key),
+            ]
+            for key, name in COUNT_NAMES.items()
+        ),
+        left=1,
+    )
+    keys = [*COUNT_NAMES, "oracle_t_count"]
+    names = [*COUNT_NAMES.values(), "oracle's T"]
+    starred = [name + "*" * (key in result.modelled) for key, name in zip(keys, names, strict=True)]
+    yield Text("One call of each level (* modelled):")
+    yield columns(
+        ["level", "calls", *starred],
+        (
+            [at, level.calls, *(getattr(level, key) for key in keys)]
+            for at, level in enumerate(result.levels, 1)
+        ),
+    )
+    reasons = dict.fromkeys(r for text in result.modelled.values() for r in text.split("; "))
+    yield from note_lines((f"{reason}." for reason in reasons), "Modelled")
+    yield from note_lines(result.notes)
+    yield from note_lines(result.warnings, "Warning")

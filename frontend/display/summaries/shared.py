@@ -1,0 +1,43 @@
+"""The lines that the summaries of several results share."""
+
+from collections.abc import Iterable, Iterator
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from qladder.results import Qubits, Result
+
+COUNT_NAMES = {
+    "queries": "queries",
+    "two_qubit_gates": "two-qubit gates",
+    "depth": "depth",
+    "t_count": "T-count",
+    "t_depth": "T-depth",
+    "toffolis": "Toffolis",
+    "rotations": "rotations",
+}
+
+
+def _qubits(qubits: Qubits) -> str:
+    kinds = {"encoding": qubits.encoding, "dilation": qubits.dilation, "extra": qubits.extra}
+    split = " + ".join(f"{count} {name}" for name, count in kinds.items() if count)
+    phase = f", and {qubits.phase} more for phase estimation" * bool(qubits.phase)
+    return f"{qubits.total} = {split}{phase}"
+
+
+def setting_facts(result: Result) -> dict[str, str | None]:
+    unit = f" {result.unit} (base {result.base})" * bool(result.unit)
+    return {
+        "Source": result.source,
+        "Target": f"within {result.epsilon:g}{unit}, {100 * result.confidence:.10g}% confidence",
+        "Strategy": result.strategy,
+        "Device": result.device or "none (all qubits connect)",
+        "Qubits": _qubits(result.qubits),
+        "Bias bound": f"{result.bias_bound:.3g}",
+    }
+
+
+def note_lines(notes: Iterable[str], label: str = "Note") -> Iterator[RenderableType]:
+    lines = [f"{label}: {note}" for note in notes]
+    if lines:
+        yield Text("\n".join(lines))

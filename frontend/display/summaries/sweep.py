@@ -1,0 +1,77 @@
+"""A `Sweep` as lines and tables."""
+
+from collections.abc import Iterator
+
+from rich.console import RenderableType
+from rich.text import Text
+
+from qladder.display.text import columns, facts, figure, parts
+from qladder.sweeps.curves import AXES, SYMBOLS, exactly
+from qladder.sweeps.result import Sweep
+from qladder.sweeps.rows import Row
+
+# A screenful. The CSV and the JSON have every row.
+_MOST_SHOWN = 40
+_MOST_ERRORS = 5
+
+
+@parts.register(Sweep)
+def _sweep(result: Sweep) -> Iterator[RenderableType]:
+    rows = result.rows
+    yield Text(f"{result.quantity}: the cost of a whole run, against {SYMBOLS[result.against]}")
+    yield facts(
+        {
+            "Points": f"{len(rows):,} = {result.computed:,} computed now + "
+            f"{len(rows) - result.computed:,} from the file; {result.failed:,} failed",
+            "CSV": result.out,
+            "Plot": result.plot,
+        }
+    )
+    if len(rows) <= _MOST_SHOWN:
+        yield from _table(rows, result.against)
+    errors = list(dict.fromkeys(row.error for row in rows if row.error))
+    if errors:
+        yield _lines([f"Failed: {error}" for error in errors], _MOST_ERRORS)
+    yield _lines(list(result.findings), _MOST_SHOWN)
+    yield Text(
+        "The classical figures are modelled. One sample counts as one query, though a coherent "
+        "query costs far more than a sample."
+    )
+
+
+def _table(rows: tuple[Row, ...], against: str) -> Iterator[RenderableType]:
+    def varies(name: str) -> bool:
+        return len({getattr(row, name) for row in rows}) > 1
+
+    def count(row: Row, name: str) -> str | None:
+        value = getattr(row, name)
+        return None if value is None else "~" * (name in row.modelled) + figure(value)
+
+    words = ["strategy", *["device"] * varies("device")]
+    axes = [name for name in AXES if name == against or varies(name)]
+    counts = {
+        "queries": "queries",
+        "classical_samples": "samples",
+        "qubits": "qubits",
+        "two_qubit_gates": "two-qubit gates",
+        "t_count": "T-count",
+    }
+    yield columns(
+        [*words, *(SYMBOLS[name] for name in axes), *counts.values()],
+        (
+            [
+                *(getattr(row, name) or "none" for name in words),
+                *(exactly(getattr(row, name)) for name in axes),
+                count(row, "queries") or row.status,
+                *(count(row, name) for name in list(counts)[1:]),
+            ]
+            for row in rows
+        ),
+        left=len(words),
+    )
+    yield Text("~ marks a modelled figure.")
+
+
+def _lines(lines: list[str], most: int) -> Text:
+    more = [f"... and {len(lines) - most:,} more."] * (len(lines) > most)
+    return Text("\n".join(lines[:most] + more))

@@ -1,0 +1,128 @@
+"""From a job's compiled blocks to its `Resources`."""
+
+from dataclasses import asdict, fields
+from typing import Any
+
+from qladder.compiler.costs.counting import Cost, Counter
+from qladder.compiler.costs.losses import expected_fidelity
+from qladder.compiler.oracles.oracle import GeneralOracle
+from qladder.compiler.pipeline import Compilation
+from qladder.display.text import chance
+from qladder.jobs.job import Job
+from qladder.jobs.setting import setting
+from qladder.results import DeepestCircuit, LevelResources, Resources
+
+# Below this, most shots of the deepest circuit suffer an error.
+_SWAMPED = 0.5
+_GATE_COUNTS = [field.name for field in fields(Cost) if field.name != "queries"]
+_ROTATION_MODEL = "each rotation is priced at 2.99 log2(1/precision) + 3 T gates, with no ancilla"
+
+
+def count(job: Job) -> Resources:
+    compilation, counter = job.compilation, job.counter
+    job.progress("counting", None)
+    efforts, indices = compilation.efforts, range(len(job.plan.levels))
+    runs = [counter.run(index) for index in indices]
+    times = [counter.seconds(index) for index in indices]
+    deepest = _deepest(compilation, counter)
+    totals: dict[str, Any] = {
+        field.name: sum(getattr(run, field.name) for run in runs) for field in fields(Cost)
+    }
+    return Resources(
+        **setting(job, *_notes(job)),
+        **totals,
+        shots=sum(effort.shots for effort in efforts),
+        seconds=None if None in times else sum(time or 0.0 for time in times),
+        two_qubit_gate=compilation.two_qubit_gate,
+        oracle=_oracle(job),
+        levels=tuple(
+            LevelResources(
+                **asdict(counter.circuit(index)),
+                weight=job.weights[index],
+                calls=efforts[index].calls,
+                shots=efforts[index].shots,
+                grover_power=efforts[index].deepest,
+                error=job.plan.budgets[index].error,
+                rotation_precision=counter.precisions[index],
+            )
+            for index in indices
+        ),
+        deepest=deepest,
+        modelled=_modelled(job, deepest, timed=None not in times),
+        warnings=_warnings(job, deepest),
+    )
+
+
+def _deepest(compilation: Compilation, counter: Counter) -> DeepestCircuit:
+    powers = [effort.deepest for effort in compilation.efforts]
+    costs = [counter.circuit(index, power) for index, power in enumerate(powers)]
+    index = max(range(len(costs)), key=lambda at: costs[at].depth)
+    return DeepestCircuit(
+        **asdict(costs[index]),
+        level=index + 1,
+        grover_power=powers[index],
+        fidelity=expected_fidelity(compilation, index, powers[index]),
+        logical_counts=counter.logical_counts(index, powers[index]),
+    )
+
+
+def _oracle(job: Job) -> str:
+    cost = job.oracle.assumed_cost
+    if cost is None:
+        general = isinstance(job.oracle, GeneralOracle)
+        return "compiled, assuming a general state preparation" if general else "the source's own"
+    kind = "a general state preparation with no routing, " * bool(cost.rotations)
+    gates = f"{cost.rotations:,} rotations" if cost.rotations else f"{cost.t_count:,} T gates"
+    return (
+        f"assumed: {kind}{cost.two_qubit_gates:,} two-qubit gates, {gates} and depth "
+        f"{cost.depth:,} a query"
+    )
+
+
+def _notes(job: Job) -> list[str]:
+    if job.plan.estimator != "two-stage":
+        return []
+    return ["Gate counts leave out the phase qubits' controls and their Fourier transform."]
+
+
+def _modelled(job: Job, deepest: DeepestCircuit, *, timed: bool) -> dict[str, str]:
+    reasons = {key: [_ROTATION_MODEL] for key in ("t_count", "t_depth", "oracle_t_count")}
+    causes = [
+        (job.oracle.assumed_cost is not None, _GATE_COUNTS, "the oracle's cost is assumed"),
+        (
+            job.plan.modelled,
+            ["bias_bound", "queries", "shots", *_GATE_COUNTS],
+            "the degrees come from a formula, as they are too large to build",
+        ),
+        (
+            timed,
+            ["seconds"],
+            "run time adds up gate and readout durations, with no reset or delay",
+        ),
+        (
+            deepest.fidelity is not None,
+            ["fidelity"],
+            "fidelity multiplies calibrated errors of gates, idle qubits and readout",
+        ),
+    ]
+    for holds, keys, reason in causes:
+        for key in keys if holds else ():
+            reasons[key] = [*reasons.get(key, ()), reason]
+    return {key: "; ".join(causes) for key, causes in reasons.items()}
+
+
+def _warnings(job: Job, deepest: DeepestCircuit) -> tuple[str, ...]:
+    if job.device is None:
+        return ()
+    if deepest.fidelity is None:
+        return (
+            f"{job.device.name} has no calibration, so no fidelity is given. The deepest circuit "
+            f"needs two-qubit errors below about {1 / max(deepest.two_qubit_gates, 1):.0e}, or "
+            "noise will swamp it.",
+        )
+    if deepest.fidelity >= _SWAMPED:
+        return ()
+    return (
+        f"Noise would swamp this run on {job.device.name}: the deepest circuit's expected "
+        f"fidelity is {chance(deepest.fidelity)}.",
+    )

@@ -1,0 +1,35 @@
+"""The fields that every result shares."""
+
+from typing import Any
+
+from qladder.estimators.amplitude.two_stage import phase_qubits
+from qladder.jobs.job import Job
+from qladder.results import Qubits
+
+
+def setting(job: Job, *notes: str) -> dict[str, Any]:
+    problem, plan = job.problem, job.plan
+    return {
+        "quantity": problem.title,
+        "entropy": problem.entropy,
+        "order": problem.order,
+        "base": problem.base,
+        "unit": problem.unit,
+        "epsilon": problem.epsilon,
+        "confidence": problem.confidence,
+        "source": job.subject.description,
+        "outcomes": job.oracle.outcomes,
+        "strategy": job.strategy.name,
+        "device": None if job.device is None else job.device.name,
+        "qubits": _qubits(job),
+        "bias_bound": float(problem.error_from(plan.bias_bound, job.oracle.outcomes)),
+        "notes": (*job.subject.notes, *plan.notes, *notes),
+    }
+
+
+def _qubits(job: Job) -> Qubits:
+    extra, dilation = job.strategy.extra_qubits(job.reuse_ancillas), job.strategy.dilation_qubits
+    phase = job.phase_qubits
+    if job.plan.estimator == "two-stage" and not phase:
+        phase = max(map(phase_qubits, job.plan.budgets))
+    return Qubits(job.width, extra, job.width - extra - dilation, dilation, phase)

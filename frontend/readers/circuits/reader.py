@@ -1,0 +1,177 @@
+"""Reads a Cirq circuit as an oracle."""
+
+from collections.abc import Iterator, Sequence
+
+import cirq
+import numpy as np
+
+from qladder.estimators.errors import QladderError
+from qladder.readers.circuits import limits
+from qladder.readers.circuits.wires import Index, Wires, classical_control_error
+from qladder.readers.sources import CircuitSource
+from qladder.readers.text import printable
+
+# Up to this width a gate's matrix is quick to build and check.
+_WIDEST_CHECKED = 3
+
+
+def read_circuit(
+    circuit: cirq.AbstractCircuit, index: Index = None, name: str = "circuit"
+) -> CircuitSource:
+    """The oracle of a unitary circuit, which may start with resets and end with measurements.
+
+    `index` lists qubits, their names or measurement keys. By default it is the measured qubits,
+    or all the qubits if none is measured.
+    """
+    if not isinstance(circuit, cirq.AbstractCircuit):
+        raise QladderError(f"Expected a cirq.Circuit, not a {type(circuit).__name__}.")
+    ExpandedSizes().of_circuit(circuit)
+    if isinstance(index, cirq.Qid):
+        index = [index]
+    qubits = sorted(circuit.all_qubits() | {q for q in index or () if isinstance(q, cirq.Qid)})
+    limits.check_qubits(len(qubits))
+    if any(qubit.dimension != 2 for qubit in qubits):
+        raise qudit_error()
+
+    reader = _Reader()
+    for number, moment in enumerate(circuit):
+        try:
+            for operation in _flatten(moment.operations):
+                reader.read(operation, number)
+        except QladderError as error:
+            raise QladderError(f"{name}, moment {number}: {error}") from None
+    numbers = {str(q.x): [q] for q in qubits if isinstance(q, cirq.LineQubit)}
+    return reader.wires.source(reader.gates, qubits, {**numbers, **reader.keys}, index, name)
+
+
+def qudit_error() -> QladderError:
+    return QladderError("The circuit has qudits. Encode each in qubits.")
+
+
+def symbol_error(names: str) -> QladderError:
+    return QladderError(
+        f"The circuit has symbols ({printable(names)}). "
+        "Give them values first, with cirq.resolve_parameters."
+    )
+
+
+class ExpandedSizes:
+    """Counts gates as if subcircuits were written out, and refuses a circuit past the limits."""
+
+    def __init__(self) -> None:
+        # Holding the circuit keeps its id from being reused.
+        self._known: dict[int, tuple[cirq.AbstractCircuit, int, int]] = {}
+
+    def of_circuit(self, circuit: cirq.AbstractCircuit, depth: int = 0) -> tuple[int, int]:
+        """Gates and levels of nesting in `circuit`, which itself lies `depth` levels down."""
+        limits.check_nesting(depth, "Subcircuits")
+        if id(circuit) not in self._known:
+            total = levels = 0
+            for operation in circuit.all_operations():
+                gates, below = self.of_operation(operation, depth)
+                total, levels = total + gates, max(levels, below)
+                limits.check_gates(total)
+            self._known[id(circuit)] = circuit, total, levels
+        _, total, levels = self._known[id(circuit)]
+        limits.check_nesting(depth + levels, "Subcircuits")
+        return total, levels
+
+    def of_operation(self, operation: cirq.Operation, depth: int = 0) -> tuple[int, int]:
+        """The same for one operation."""
+        operation = operation.untagged
+        if isinstance(operation, cirq.ControlledOperation):
+            gates, levels = self.of_operation(operation.sub_operation, depth)
+            return gates * limits.gate_weight(len(operation.controls)), levels
+        if not isinstance(operation, cirq.CircuitOperation):
+            return limits.gate_weight(len(operation.qubits)), 0
+        gates, levels = self.of_circuit(operation.circuit, depth + 1)
+        return (1 + gates) * max(1, abs(_repetitions(operation))), levels + 1
+
+
+class _Reader:
+    """Sorts flat operations into gates, measurements and resets, and refuses the rest."""
+
+    def __init__(self) -> None:
+        self.wires = Wires(lambda number: f"moment {number}")
+        self.gates: list[cirq.Operation] = []
+        self.keys: dict[str, Sequence[cirq.Qid]] = {}
+        # Repetitions share objects. Holding each keeps its id from being reused.
+        self._checked: dict[int, tuple[cirq.Operation, cirq.Operation]] = {}
+
+    def read(self, operation: cirq.Operation, moment: int) -> None:
+        gate = operation.gate
+        if isinstance(gate, cirq.MeasurementGate) and not gate.confusion_map:
+            self.keys[gate.key] = operation.qubits
+            for qubit in operation.qubits:
+                self.wires.measure(qubit, moment)
+        elif isinstance(gate, cirq.ResetChannel):
+            self.wires.reset(operation.qubits[0])
+        elif operation.qubits and not isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
+            if id(operation) not in self._checked:
+                self._checked[id(operation)] = operation, _numeric_unitary(operation)
+            self.wires.gate(operation.qubits)
+            self.gates.append(self._checked[id(operation)][1])
+
+
+def _numeric_unitary(operation: cirq.Operation) -> cirq.Operation:
+    """The operation with constants such as sympy.pi as floats; refuses all but unitaries."""
+    if operation.classical_controls:
+        raise classical_control_error()
+    if cirq.is_parameterized(operation):
+        if names := cirq.parameter_names(operation):
+            raise symbol_error(", ".join(sorted(names)))
+        operation = cirq.resolve_parameters(operation, {"": 0})  # An empty resolver does nothing.
+    core = operation.gate
+    while isinstance(core, cirq.ControlledGate):
+        core = core.sub_gate
+    if cirq.has_unitary(operation):
+        if core is None or cirq.num_qubits(core) > _WIDEST_CHECKED:
+            return operation
+        # A gate can claim a unitary and still hold NaN or a complex exponent.
+        with np.errstate(all="ignore"):
+            matrix = cirq.unitary(core)
+            # Cirq's own MatrixGate accepts an error of this size.
+            if np.abs(matrix @ matrix.conj().T - np.eye(len(matrix))).max() < 2e-5:
+                return operation
+    raise QladderError(
+        f"{printable(operation)} is not unitary. An oracle has no noise, and only plain "
+        "measurements at its end."
+    )
+
+
+def _flatten(operations: Sequence[cirq.Operation]) -> Iterator[cirq.Operation]:
+    for operation in operations:
+        plain = operation.untagged
+        if isinstance(plain, cirq.CircuitOperation):
+            yield from _unroll(plain)
+        elif isinstance(plain, cirq.ControlledOperation) and plain.gate is None:
+            for inner in _flatten([plain.sub_operation]):
+                yield cirq.ControlledOperation(plain.controls, inner, plain.control_values)
+        else:
+            yield plain
+
+
+def _unroll(call: cirq.CircuitOperation) -> list[cirq.Operation]:
+    if call.repeat_until is not None:
+        raise classical_control_error()
+    body = list(_flatten(list(call.circuit.all_operations())))
+    if call.qubit_map:
+        body = [op.transform_qubits(lambda q: call.qubit_map.get(q, q)) for op in body]
+    if call.measurement_key_map:
+        body = [
+            cirq.with_measurement_key_mapping(op, call.measurement_key_map)
+            if cirq.is_measurement(op)
+            else op
+            for op in body
+        ]
+    if call.param_resolver:
+        body = [cirq.resolve_parameters_once(op, call.param_resolver) for op in body]
+    if _repetitions(call) < 0:
+        body = [cirq.inverse(op) for op in reversed(body)]
+    return body * abs(_repetitions(call))
+
+
+def _repetitions(call: cirq.CircuitOperation) -> int:
+    if not isinstance(call.repetitions, int | np.integer):
+        raise symbol_error(f"{call.repetitions} repetitions")
+    return int(call.repetitions)

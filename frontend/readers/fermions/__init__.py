@@ -1,0 +1,1 @@
+"""Fermionic states as oracles."""

@@ -1,0 +1,236 @@
+"""Oracles for the occupations of chosen spin orbitals in a fermionic state.
+
+Spin orbital j is cirq.LineQubit(j) under the Jordan-Wigner transform, and 1 means occupied.
+"""
+
+import os
+from collections.abc import Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Any
+
+import cirq
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qladder.compiler.oracles.preparation import prepare_state
+from qladder.estimators.arrays import Complexes
+from qladder.estimators.errors import QladderError
+from qladder.readers.fermions import sector
+from qladder.readers.fermions.circuits import paired_circuit, slater_circuit
+from qladder.readers.fermions.molecules import Molecule, molecule_from_file, molecule_from_object
+from qladder.readers.sources import CircuitSource
+from qladder.readers.text import printable, read_bytes
+
+# The circuits have up to modes^2 gates, and OpenFermion takes seconds to find them at this size.
+MAX_GAUSSIAN_MODES = 128
+# Relative to the largest singular value. Below it, rounding decides the space that the rows span.
+_DEPENDENT_ROWS = 1e-8
+# Rows further than this from orthonormal were not meant to be, or were rounded, so say so.
+_ORTHONORMAL = 1e-8
+
+
+def slater_determinant(
+    orbital_matrix: ArrayLike, orbitals: Sequence[int] | None = None
+) -> CircuitSource:
+    """The oracle for the occupations of `orbitals` (all, by default) in a Slater determinant.
+
+    Row j of `orbital_matrix` gives particle j's amplitude in each spin orbital.
+    """
+    matrix = _matrix(orbital_matrix, "The orbital matrix")
+    particles, modes = matrix.shape
+    if particles > modes:
+        raise QladderError(
+            f"The orbital matrix has {particles} rows (particles) but {modes} columns "
+            "(spin orbitals). Transpose it."
+        )
+    notes = []
+    if particles:
+        left, values, right = np.linalg.svd(matrix, full_matrices=False)
+        if values[-1] <= _DEPENDENT_ROWS * values[0]:
+            raise QladderError("The orbital matrix has dependent rows, so its determinant is zero.")
+        if np.abs(values - 1).max() > _ORTHONORMAL:
+            notes.append("The rows were made orthonormal, which only normalises the state.")
+        matrix = left @ right
+    what = f"Slater determinant of {particles} particles"
+    return _source(slater_circuit(matrix), modes, _chosen(orbitals, modes), what, notes)
+
+
+def gaussian_state(
+    quadratic_hamiltonian: Any,
+    orbitals: Sequence[int] | None = None,
+    particles: int | None = None,
+) -> CircuitSource:
+    """The same in the ground state of an `openfermion.QuadraticHamiltonian`.
+
+    If it conserves their number, `particles` fills that many of its lowest levels; by default
+    those of negative energy are filled.
+    """
+    import openfermion
+
+    if not isinstance(quadratic_hamiltonian, openfermion.QuadraticHamiltonian):
+        raise QladderError(
+            f"Expected a QuadraticHamiltonian, not a {type(quadratic_hamiltonian).__name__}. "
+            "Convert it with openfermion.get_quadratic_hamiltonian, or use ground_state."
+        )
+    hopping = _matrix(quadratic_hamiltonian.combined_hermitian_part, "The Hermitian part")
+    pairing = _matrix(quadratic_hamiltonian.antisymmetric_part, "The antisymmetric part")
+    modes, particles = len(hopping), _whole(particles, "particles")
+    chosen = _chosen(orbitals, modes)
+    # OpenFermion's thresholds are absolute, so work in units of the largest entry.
+    scale = max(np.abs(hopping).max(), np.abs(pairing).max()) or 1.0
+    hopping, pairing = hopping / scale, pairing / scale
+    if np.abs([hopping - hopping.conj().T, pairing + pairing.T]).max() > sector.SYMMETRY_TOLERANCE:
+        raise QladderError(
+            "The Hamiltonian is not Hermitian: its first matrix must equal its conjugate "
+            "transpose, and its second minus its transpose."
+        )
+    if np.abs(pairing).max() <= sector.SYMMETRY_TOLERANCE:
+        filled = _lowest_levels(hopping, particles)
+        what = f"Gaussian ground state of {len(filled)} particles"
+        return _source(slater_circuit(filled), modes, chosen, what)
+    if particles is not None:
+        raise QladderError("With pairing terms the particle number is not fixed. Leave it unset.")
+    return _source(paired_circuit(hopping, pairing), modes, chosen, "Gaussian ground state")
+
+
+def ground_state(
+    hamiltonian: Any,
+    orbitals: Sequence[int] | None = None,
+    particles: int | None = None,
+    spin: int | None = None,
+) -> CircuitSource:
+    """The same in the exact ground state of a Hamiltonian on at most 20 spin orbitals.
+
+    `hamiltonian` is an OpenFermion fermionic operator, a `MolecularData` or the path of its file.
+    `particles` and `spin` (up less down; even orbitals are up) fix the sector. By default an
+    operator has neither fixed, and a molecule has its own electrons and multiplicity.
+    """
+    import openfermion
+
+    if isinstance(hamiltonian, str | os.PathLike):
+        path = Path(hamiltonian)
+        # OpenFermion leaves the ending off its file names.
+        if not path.exists() and Path(f"{path}.hdf5").exists():
+            path = Path(f"{path}.hdf5")
+        hamiltonian = molecule_from_file(read_bytes(path), printable(path.name))
+    elif isinstance(hamiltonian, openfermion.MolecularData):
+        hamiltonian = molecule_from_object(hamiltonian)
+    name, particles, spin = "", _whole(particles, "particles"), _whole(spin, "spin")
+    if isinstance(hamiltonian, Molecule):
+        if particles in (None, hamiltonian.electrons):
+            particles, spin = hamiltonian.electrons, hamiltonian.spin if spin is None else spin
+        name, hamiltonian = f" of {hamiltonian.name}", hamiltonian.hamiltonian
+    terms, modes = _terms(hamiltonian)
+    chosen = _chosen(orbitals, modes)
+    energy, amplitudes = sector.lowest_state(terms, modes, particles, spin)
+    what = f"ground state{name} with {sector.sector_name(particles, spin)}, energy {energy:.10g}"
+    return _source(prepare_state(amplitudes, cirq.LineQubit.range(modes)), modes, chosen, what)
+
+
+def _terms(hamiltonian: Any) -> tuple[sector.Terms, int]:
+    """The terms of an operator, and its number of spin orbitals."""
+    import openfermion
+
+    if isinstance(hamiltonian, openfermion.FermionOperator):
+        terms, modes = hamiltonian.terms, openfermion.count_qubits(hamiltonian)
+        sector.check_modes(modes)
+    elif isinstance(hamiltonian, openfermion.PolynomialTensor):
+        modes = hamiltonian.n_qubits
+        sector.check_modes(modes)
+        terms = {
+            tuple(zip(where, actions, strict=True)): np.asarray(tensor)[tuple(where)]
+            for actions, tensor in hamiltonian.n_body_tensors.items()
+            for where in np.argwhere(tensor).tolist()
+        }
+    elif isinstance(hamiltonian, openfermion.DiagonalCoulombHamiltonian):
+        modes = len(hamiltonian.one_body)
+        sector.check_modes(modes)
+        terms = openfermion.get_fermion_operator(hamiltonian).terms
+    else:
+        raise QladderError(
+            f"Expected a fermionic operator or a molecule, not a {type(hamiltonian).__name__}. "
+            "For a QubitOperator, apply openfermion.reverse_jordan_wigner."
+        )
+    try:
+        numeric = {term: complex(value) for term, value in terms.items()}
+    except TypeError:
+        raise QladderError("The Hamiltonian has symbols. Give them values first.") from None
+    _check_finite(np.array(list(numeric.values())), "The Hamiltonian")
+    return numeric, modes
+
+
+def _lowest_levels(hopping: Complexes, particles: int | None) -> Complexes:
+    energies, vectors = np.linalg.eigh(hopping)
+    if particles is None:
+        if np.abs(energies).min() < sector.DEGENERATE_GAP:
+            raise sector.degeneracy_error(
+                "A level has zero energy: fix particles, or move the chemical potential."
+            )
+        particles = int(np.sum(energies < 0))
+    if not 0 <= particles <= len(energies):
+        raise QladderError(f"{len(energies)} spin orbitals cannot hold {particles} particles.")
+    if 0 < particles < len(energies) and np.diff(energies)[particles - 1] < sector.DEGENERATE_GAP:
+        raise sector.degeneracy_error(
+            "The top level is partly filled: change particles, or add a small term that splits it."
+        )
+    return vectors.T[:particles]
+
+
+def _source(
+    circuit: cirq.Circuit, modes: int, chosen: list[int], what: str, notes: Sequence[str] = ()
+) -> CircuitSource:
+    listed = "all" if chosen == list(range(modes)) else f"{', '.join(map(str, chosen))} of"
+    return CircuitSource(
+        cirq.Circuit(op for op in circuit.all_operations() if getattr(op.gate, "exponent", 1)),
+        tuple(map(cirq.LineQubit, chosen)),
+        f"{what}; occupations of {listed} {modes} spin orbitals",
+        tuple(notes),
+    )
+
+
+def _chosen(orbitals: Sequence[int] | None, modes: int) -> list[int]:
+    if not modes:
+        raise QladderError("There are no spin orbitals, so there is no distribution.")
+    chosen = list(range(modes)) if orbitals is None else np.ravel(np.array(orbitals, object))
+    valid = all(isinstance(j, Integral) and not isinstance(j, bool) for j in chosen)
+    if not (valid and 0 < len(chosen) == len(set(chosen) & set(range(modes)))):
+        raise QladderError(
+            f"The orbitals must be different whole numbers from 0 to {modes - 1}, "
+            f"not {printable(orbitals)}."
+        )
+    return [int(j) for j in chosen]
+
+
+def _whole(value: object, name: str) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise QladderError(f"'{name}' must be a whole number, not {printable(value)}.")
+    return int(value)
+
+
+def _matrix(values: ArrayLike, name: str) -> Complexes:
+    try:
+        matrix = np.asarray(values, dtype=complex)
+    except (TypeError, ValueError):
+        raise QladderError(f"{name} must hold numbers, in rows of one length.") from None
+    if matrix.ndim != 2 or not matrix.shape[1]:
+        raise QladderError(f"{name} must be a list of rows, with one column a spin orbital.")
+    check_gaussian_modes(matrix.shape[1])
+    _check_finite(matrix, name)
+    return matrix
+
+
+def check_gaussian_modes(modes: int) -> None:
+    if modes > MAX_GAUSSIAN_MODES:
+        raise QladderError(
+            f"{modes:,} spin orbitals are past the limit of {MAX_GAUSSIAN_MODES} for Slater and "
+            "Gaussian states. Use a smaller system."
+        )
+
+
+def _check_finite(values: Complexes, name: str) -> None:
+    # The bound leaves room to add and square entries.
+    if not (np.abs(values) < 1e150).all():
+        raise QladderError(f"{name} holds NaN or a number past 1e150.")

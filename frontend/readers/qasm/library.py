@@ -1,0 +1,126 @@
+"""The gates of qelib1.inc, with Qiskit's additions, and of stdgates.inc, in Qiskit's phases."""
+
+import cmath
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import cirq
+import numpy as np
+
+
+class Step(NamedTuple):
+    """`gate` on the numbered `targets`, where each (qubit, value) in `controls` holds."""
+
+    gate: cirq.Gate
+    targets: tuple[int, ...]
+    controls: tuple[tuple[int, int], ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Definition:
+    """A QASM gate: `steps` maps its parameters to steps on qubits 0 to `qubits` - 1.
+
+    `size` bounds the steps and the work to make them; `depth` is how far definitions nest in it.
+    """
+
+    parameters: int
+    qubits: int
+    steps: Callable[[Sequence[float]], list[Step]]
+    size: int = 1
+    depth: int = 0
+
+
+def _u(theta: float, phi: float, lam: float, gamma: float = 0.0) -> cirq.Gate:
+    cosine, sine = math.cos(theta / 2), math.sin(theta / 2)
+    rows = [
+        [cosine, -cmath.rect(sine, lam)],
+        [cmath.rect(sine, phi), cmath.rect(cosine, phi + lam)],
+    ]
+    return cirq.MatrixGate(cmath.rect(1, gamma) * np.array(rows), unitary_check=False)
+
+
+def _phase(angle: float) -> cirq.Gate:
+    return cirq.ZPowGate(exponent=angle / math.pi)
+
+
+def _small(angle: float) -> float:
+    """The same angle modulo 4 pi; Cirq divides by pi, which would cost a large angle its digits."""
+    if abs(angle) <= 2 * math.pi:
+        return angle
+    return 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
+
+
+def _turning(
+    make: Callable[..., cirq.Gate], parameters: int = 1, controls: int = 0, targets: int = 1
+) -> Definition:
+    on = tuple(range(controls, controls + targets))
+    when = tuple((qubit, 1) for qubit in range(controls))
+    return Definition(
+        parameters, controls + targets, lambda angles: [Step(make(*map(_small, angles)), on, when)]
+    )
+
+
+def _fixed(gate: cirq.Gate, controls: int = 0) -> Definition:
+    return _turning(lambda: gate, 0, controls, cirq.num_qubits(gate))
+
+
+def _ising(kind: Callable[..., cirq.Gate]) -> Definition:
+    return _turning(lambda angle: kind(exponent=angle / math.pi, global_shift=-0.5), targets=2)
+
+
+def _relative_phase_toffoli(target: int, recipe: str) -> Definition:
+    """A word of the recipe is a gate on the target, or the number of a CNOT's control."""
+    gates = {"h": cirq.H, "t": cirq.T, "tdg": cirq.T**-1}
+    steps = [
+        Step(gates[word], (target,))
+        if word in gates
+        else Step(cirq.X, (target,), ((int(word), 1),))
+        for word in recipe.split()
+    ]
+    return Definition(0, target + 1, lambda _: steps, len(steps))
+
+
+STANDARD_GATES: dict[str, Definition] = {
+    "id": Definition(0, 1, lambda _: []),
+    **dict.fromkeys(("u0", "delay"), Definition(1, 1, lambda _: [])),
+    "gphase": _turning(lambda angle: cirq.GlobalPhaseGate(cmath.rect(1, angle)), targets=0),
+    **dict.fromkeys(("U", "u", "u3"), _turning(_u, 3)),
+    "u2": _turning(lambda phi, lam: _u(math.pi / 2, phi, lam), 2),
+    **dict.fromkeys(("u1", "p", "phase"), _turning(_phase)),
+    "x": _fixed(cirq.X),
+    "y": _fixed(cirq.Y),
+    "z": _fixed(cirq.Z),
+    "h": _fixed(cirq.H),
+    "s": _fixed(cirq.S),
+    "sdg": _fixed(cirq.S**-1),
+    "t": _fixed(cirq.T),
+    "tdg": _fixed(cirq.T**-1),
+    "sx": _fixed(cirq.X**0.5),
+    "sxdg": _fixed(cirq.X**-0.5),
+    "rx": _turning(cirq.rx),
+    "ry": _turning(cirq.ry),
+    "rz": _turning(cirq.rz),
+    "swap": _fixed(cirq.SWAP),
+    "rxx": _ising(cirq.XXPowGate),
+    "rzz": _ising(cirq.ZZPowGate),
+    **dict.fromkeys(("CX", "cx"), _fixed(cirq.X, 1)),
+    "cy": _fixed(cirq.Y, 1),
+    "cz": _fixed(cirq.Z, 1),
+    "ch": _fixed(cirq.H, 1),
+    "csx": _fixed(cirq.X**0.5, 1),
+    "cswap": _fixed(cirq.SWAP, 1),
+    "crx": _turning(cirq.rx, controls=1),
+    "cry": _turning(cirq.ry, controls=1),
+    "crz": _turning(cirq.rz, controls=1),
+    **dict.fromkeys(("cu1", "cp", "cphase"), _turning(_phase, controls=1)),
+    "cu3": _turning(_u, 3, controls=1),
+    "cu": _turning(_u, 4, controls=1),
+    "ccx": _fixed(cirq.X, 2),
+    "c3x": _fixed(cirq.X, 3),
+    "c4x": _fixed(cirq.X, 4),
+    "c3sqrtx": _fixed(cirq.X**0.5, 3),
+    "rccx": _relative_phase_toffoli(2, "h t 1 tdg 0 t 1 tdg h"),
+    "rc3x": _relative_phase_toffoli(3, "h t 2 tdg h 0 t 1 tdg 0 t 1 tdg h t 2 tdg h"),
+}

@@ -1,0 +1,296 @@
+"""Reads OpenQASM 2 and 3 as an oracle. The whole program is checked before any gate is expanded."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+
+import cirq
+
+from qladder.estimators.errors import QladderError
+from qladder.readers.circuits import limits
+from qladder.readers.circuits.wires import Wires, classical_control_error
+from qladder.readers.qasm.gates import Application, operation
+from qladder.readers.qasm.library import STANDARD_GATES
+from qladder.readers.qasm.scope import Operand, Scope, checked_qubits
+from qladder.readers.qasm.tokens import Tokens
+from qladder.readers.sources import CircuitSource
+from qladder.readers.text import printable
+
+_VERSION_OF_INCLUDE = {"qelib1.inc": 2, "stdgates.inc": 3}
+_CLASSICAL_CONTROL = {"if", "else", "while", "switch", "break", "continue"}
+_NOT_READ = {
+    "input": "Give the parameter a value: const float name = 0.5;",
+    "angle": "Use float.",
+    "def": "Write the subroutine as a gate.",
+    **dict.fromkeys(("defcal", "defcalgrammar", "cal", "extern"), "Use standard gates."),
+    **dict.fromkeys(("array", "bool", "complex", "duration", "stretch"), "Remove it."),
+}
+# Qiskit writes these with complex parameters or resets, which OpenQASM does not allow in a gate.
+_QISKIT_COMPOSITE = re.compile(r"^gate (?:initialize|state_preparation|diagonal)", re.MULTILINE)
+_QISKIT_HINT = (
+    " If this comes from Qiskit's initialize, StatePreparation or DiagonalGate, export "
+    "transpile(circuit, basis_gates=['u', 'cx']) instead."
+)
+# A loop reads its body again each time round; this much text takes as long as one gate.
+_CHARACTERS_PER_GATE = 32
+
+
+def read_qasm(text: str, name: str, index: str | None = None) -> CircuitSource:
+    """The oracle of an OpenQASM program.
+
+    `index` lists qubits and registers, with commas. By default it is the measured qubits, or all
+    the qubits if none is measured.
+    """
+    if len(text) > limits.MAX_QASM_CHARACTERS or text.count(";") > limits.MAX_GATES:
+        raise QladderError(
+            f"{name} is past the limit of {limits.MAX_GATES:,} statements or "
+            f"{limits.MAX_QASM_CHARACTERS:,} characters of OpenQASM. Shorten the circuit."
+        )
+    program = _Program(Tokens(text.replace("\r\n", "\n").replace("\r", "\n")))
+    try:
+        while program.tokens.kind != "end":
+            program.statement()
+        operations = program.expand()
+    except QladderError as error:
+        line = program.tokens.line(program.scope.place)
+        hint = _QISKIT_HINT if _QISKIT_COMPOSITE.search(text) else ""
+        raise QladderError(f"{name}, {line}: {error}{hint}") from None
+    scope = program.scope
+    registers = {
+        label: [scope.qubits[number] for number in operand.members]
+        for label, operand in scope.registers.items()
+        if not operand.single or label != str(scope.qubits[operand.members[0]])
+    }
+    # Physical qubits are met in any order.
+    physical = any(label.startswith("$") for label in scope.registers)
+    qubits = sorted(scope.qubits) if physical else scope.qubits
+    return program.wires.source(operations, qubits, registers, index, name)
+
+
+class _Program:
+    """Reads statements, and keeps the gate calls to expand later."""
+
+    def __init__(self, tokens: Tokens) -> None:
+        self.tokens = tokens
+        self.scope = Scope(tokens)
+        self.wires = Wires(tokens.line)
+        self._calls: list[tuple[int, Application, Sequence[int]]] = []
+        self._trips: list[int] = []
+        self._version_stated = False
+        self._statements: dict[str, Callable[[], None]] = {
+            **dict.fromkeys(("OPENQASM", "OpenQASM", "openqasm"), self._version),
+            **dict.fromkeys(("qreg", "creg", "qubit", "bit"), self._declaration),
+            **dict.fromkeys(("const", "int", "uint", "float"), self._constant),
+            **dict.fromkeys(("barrier", "delay"), self._wait),
+            **dict.fromkeys(("output", ";"), lambda: tokens.skip_past(tokens.text)),
+            "@": tokens.skip_line,  # An annotation.
+            "include": self._include,
+            "let": self._alias,
+            "gate": self.scope.definition,
+            "opaque": self._opaque,
+            "measure": self._measurement,
+            "reset": self._reset,
+            "for": self._loop,
+            "box": self._box,
+        }
+
+    def statement(self) -> None:
+        word, self.scope.place = self.tokens.text, self.tokens.position
+        if word in self.scope.gates:
+            self._application()
+        elif word in self._statements:
+            self._statements[word]()
+        elif word in _CLASSICAL_CONTROL:
+            raise classical_control_error()
+        elif word in _NOT_READ:
+            raise QladderError(f"'{word}' is not read. {_NOT_READ[word]}")
+        elif word in self.scope.bits and not self._is_gate(word):
+            bits = self.scope.operand(self.scope.bits)
+            self.tokens.expect("=")
+            self._measurement(bits)
+        elif word in self.scope.constants and not self._is_gate(word):
+            raise QladderError(f"'{printable(word)}' is changed. Declare a new constant instead.")
+        else:
+            self._application()
+
+    def expand(self) -> list[cirq.Operation]:
+        operations = []
+        for place, call, qubits in self._calls:
+            self.scope.place = place
+            for step in call.steps((), qubits):
+                if step.targets or step.controls:
+                    operations.append(operation(step, self.scope.qubits))
+        return operations
+
+    def _is_gate(self, word: str) -> bool:
+        """Whether a name that is both a variable and a standard gate is used as the gate here."""
+        self.tokens.take()
+        following = self.tokens.text
+        self.tokens.seek(self.scope.place)
+        return word in STANDARD_GATES and following not in ("=", "[")
+
+    def _imply_version(self, version: int) -> None:
+        if not self._version_stated:
+            self.scope.version = version
+
+    def _version(self) -> None:
+        self.tokens.take()
+        number = self.tokens.take()
+        if number.partition(".")[0] not in ("2", "3"):
+            raise QladderError(f"OpenQASM {printable(number)} is not read; versions 2 and 3 are.")
+        self.scope.version, self._version_stated = int(number[0]), True
+        self.tokens.expect(";")
+
+    def _include(self) -> None:
+        self.tokens.take()
+        if self.tokens.kind != "string":
+            raise self.tokens.unexpected("a file name in straight quotes")
+        path = self.tokens.take()[1:-1]
+        if path not in _VERSION_OF_INCLUDE:
+            raise QladderError(
+                f"'{printable(path)}' is not opened: only qelib1.inc and stdgates.inc are known. "
+                "Paste its gate definitions into the file."
+            )
+        self._imply_version(_VERSION_OF_INCLUDE[path])
+        self.tokens.expect(";")
+
+    def _declaration(self) -> None:
+        scope, keyword = self.scope, self.tokens.take()
+        if keyword.endswith("reg"):
+            name, size = scope.new_name(), scope.size()
+        else:
+            self._imply_version(3)
+            size, name = scope.size(), scope.new_name()
+        if keyword.startswith("q"):
+            scope.add_qubits(name, size)
+        else:
+            limits.check_gates(size or 1)
+            scope.bits[name] = Operand(range(1 if size is None else size), size is None)
+            if self.tokens.accept("="):
+                if self.tokens.text == "measure":
+                    return self._measurement(scope.bits[name])
+                self.tokens.take()  # The first value of a bit is never read.
+        return self.tokens.expect(";")
+
+    def _constant(self) -> None:
+        self._imply_version(3)
+        self.tokens.accept("const")
+        if self.tokens.text not in ("int", "uint", "float"):
+            raise self.tokens.unexpected("int, uint or float")
+        kind, _, name = self.tokens.take(), self.scope.size(), self.scope.new_name()
+        self.tokens.expect("=")
+        whole = kind != "float"
+        value = self.scope.integer() if whole else float(self.scope.expression({}).value())
+        self.scope.constants[name] = value
+        self.tokens.expect(";")
+
+    def _alias(self) -> None:
+        self.tokens.take()
+        name = self.scope.new_name()
+        self.tokens.expect("=")
+        alias = self.scope.operand(self.scope.registers)
+        while self.tokens.accept("++"):
+            more = self.scope.operand(self.scope.registers)
+            alias = Operand([*alias.members, *more.members], False)
+            limits.check_qubits(len(alias.members))
+        self.scope.charge(limits.gate_weight(len(alias.members)))
+        self.scope.registers[name] = alias
+        self.tokens.expect(";")
+
+    def _opaque(self) -> None:
+        self.tokens.take()
+        name = self.tokens.name()
+        # Qiskit declares one of these for each length of delay.
+        if re.fullmatch(r"delay_\d+", name):
+            self._statements[name] = self._wait
+        else:
+            self.scope.opaque.add(name)
+        if self.tokens.accept("("):
+            self.tokens.separated(self.tokens.name, ")")
+        self.tokens.separated(self.tokens.name, ";")
+
+    def _application(self) -> None:
+        scope = self.scope
+        call = scope.call({})
+        operands = self._operands()
+        lengths = {len(members) for members, single in operands if not single} or {1}
+        if len(lengths) > 1:
+            raise QladderError("A gate is applied to registers of different sizes.")
+        times = lengths.pop()
+        self.scope.charge(times * max(call.size, limits.gate_weight(len(operands))))
+        for place in range(times):
+            qubits = checked_qubits(
+                call, [each[0 if single else place] for each, single in operands]
+            )
+            if call.gate is not STANDARD_GATES["id"]:
+                self.wires.gate(scope.qubits[number] for number in qubits)
+                self._calls.append((self.scope.place, call, qubits))
+
+    def _measurement(self, bits: Operand | None = None) -> None:
+        self.tokens.expect("measure")
+        qubits = self.scope.operand(self.scope.registers).members
+        if bits is None and self.tokens.accept("->"):
+            bits = self.scope.operand(self.scope.bits)
+        if bits and len(bits.members) != len(qubits):
+            raise QladderError(f"{len(qubits)} qubits are measured into {len(bits.members)} bits.")
+        self.tokens.expect(";")
+        self.scope.charge(len(qubits))
+        for number in qubits:
+            self.wires.measure(self.scope.qubits[number], self.scope.place)
+
+    def _reset(self) -> None:
+        self.tokens.take()
+        for members, _ in self._operands():
+            self.scope.charge(len(members))
+            for number in members:
+                self.wires.reset(self.scope.qubits[number])
+
+    def _wait(self) -> None:
+        """A barrier or delay. Its qubits are read so that a lost ';' cannot swallow a gate."""
+        self.tokens.take()
+        if closer := {"[": "]", "(": ")"}.get(self.tokens.text):
+            self.tokens.skip_past(closer)
+        self._operands()
+
+    def _operands(self) -> list[Operand]:
+        return self.tokens.separated(lambda: self.scope.operand(self.scope.registers), ";")
+
+    def _box(self) -> None:
+        self.tokens.take()
+        if self.tokens.text == "[":
+            self.tokens.skip_past("]")
+        self._block()
+
+    def _loop(self) -> None:
+        tokens, scope = self.tokens, self.scope
+        tokens.take()
+        if tokens.accept("int") or tokens.accept("uint"):
+            scope.size()
+        name = scope.new_name()
+        tokens.expect("in")
+        bracketed = tokens.accept("[")
+        values = scope.selection().members
+        if bracketed:
+            tokens.expect("]")
+        start = tokens.position
+        tokens.skip_block()
+        end = tokens.position
+        self.scope.charge(max(1, len(values)) * (1 + (end - start) // _CHARACTERS_PER_GATE))
+        for value in values:
+            tokens.seek(start)
+            scope.constants[name] = value
+            self._block(len(values))
+            del scope.constants[name]
+
+    def _block(self, trips: int = 1) -> None:
+        """One statement, or several in braces, of a loop that goes round `trips` times."""
+        self._trips.append(trips)
+        limits.check_nesting(len(self._trips), "Loops and boxes")
+        limits.check_gates(math.prod(self._trips))
+        with self.scope.local_names():
+            if self.tokens.accept("{"):
+                while not self.tokens.accept("}"):
+                    self.statement()
+            else:
+                self.statement()
+        self._trips.pop()

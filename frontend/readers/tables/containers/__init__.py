@@ -1,0 +1,1 @@
+"""Tables whose cells are already apart: Python objects, JSON, arrays and workbooks."""

@@ -1,0 +1,188 @@
+"""Where epsilon and the cost go, and what each pass changed."""
+
+from collections import Counter as Tally
+from collections.abc import Iterator
+from functools import cache
+
+from qladder.compiler.clifford_t import is_rotation
+from qladder.compiler.costs.counting import t_gates, two_qubit_gates
+from qladder.compiler.oracles.oracle import OracleCost
+from qladder.compiler.pipeline import Compilation
+from qladder.compiler.program import Block, LevelCircuit, Program, total, uses
+from qladder.compiler.schedule import Timeline
+from qladder.display.markup import Html, table, tag
+from qladder.display.text import figure
+from qladder.estimators.amplitude.stages import Effort
+from qladder.estimators.plan import SYNTHESIS_SHARE
+from qladder.jobs.job import Job
+from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates
+from qladder.passes.gates.slots import Fence
+from qladder.report.style import aside, share_cell
+from qladder.results import Resources
+
+ASSUMED_ORACLE = "oracle (assumed)"
+# Less of epsilon than this left over is the planner's rounding, and is not worth a row.
+_VISIBLE_SHARE = 5e-4
+_PASSES = {
+    "abstract": "each subroutine asks for its own ancillas",
+    "logical": "ancillas share wires where their lives do not overlap",
+    "merged": "neighbouring reflections become one",
+    "decomposed": "large gates are split, on borrowed qubits",
+    "routed": "gates are moved onto the device's couplers",
+    "native": "gates become the hardware's own",
+}
+
+
+def block_runs(level: LevelCircuit, effort: Effort) -> Tally[Block]:
+    """How often each block runs over all the shots of a level."""
+    runs: Tally[Block] = Tally()
+    for call, count in uses(level.calls):
+        runs[call.block] += count * effort.calls
+    for call, count in uses(level.reflections):
+        runs[call.block] += count * ((effort.calls - effort.shots + 1) // 2)
+    return runs
+
+
+def epsilon_shares(job: Job) -> dict[str, float]:
+    """Parts of the plan's tolerance, which sum to 1."""
+    plan, tolerance = job.plan, job.goal.tolerance
+    shares = {"bias" + " (modelled)" * plan.modelled: plan.bias_bound / tolerance}
+    for number, (level, budget) in enumerate(zip(plan.levels, plan.budgets, strict=True), 1):
+        shares[f"sampling of level {number}"] = abs(level.weight) * budget.error / tolerance
+    shares["rotation synthesis"] = SYNTHESIS_SHARE
+    spare = 1 - sum(shares.values())
+    return shares | ({"unspent": spare} if spare > _VISIBLE_SHARE else {})
+
+
+def epsilon_section(job: Job, result: Resources) -> Iterator[Html]:
+    allowed = abs(job.problem.scale) * job.goal.tolerance
+    yield tag(
+        "p",
+        "Three errors add up: the polynomials' bias, each level's weight times the error in its "
+        "estimated probability, and the rounding of rotations to Clifford+T.",
+    )
+    rows = (
+        [name, f"{share * allowed:.3g}", share_cell(share, 1)]
+        for name, share in epsilon_shares(job).items()
+    )
+    yield table(["part", "error allowed", "share of epsilon"], rows, "lrr")
+    if result.entropy == "renyi" and job.problem.measures_power_sum:
+        yield aside(
+            f"The circuits measure the power sum. An error of {allowed:.3g} in it keeps the "
+            f"entropy within {result.epsilon:g} {result.unit}."
+        )
+
+
+def cost_by_block(job: Job, result: Resources) -> dict[str, tuple[int, int, int]]:
+    """Runs, two-qubit gates and T gates of the whole run, by the name of the block."""
+    compilation = job.compilation
+    assumed = job.oracle.assumed_cost or OracleCost(0, 0, 0)
+    runs, pairs, ts = Tally[str](), Tally[str](), Tally[str]()
+    pairs_in, t_in = cache(two_qubit_gates), cache(t_gates)
+    rotations_in = cache(lambda block: sum(map(is_rotation, block.circuit.all_operations())))
+    for index, effort in enumerate(compilation.efforts):
+        price = modelled_t_gates(result.levels[index].rotation_precision)
+        for block, count in block_runs(compilation.native.levels[index], effort).items():
+            runs[block.name] += count
+            pairs[block.name] += count * pairs_in(block)
+            if job.oracle.assumed_cost is not None:
+                queries = count * block.queries
+                runs[ASSUMED_ORACLE] += queries
+                pairs[ASSUMED_ORACLE] += queries * assumed.two_qubit_gates
+                ts[ASSUMED_ORACLE] += queries * (assumed.t_count + price * assumed.rotations)
+        for block, count in block_runs(compilation.rotations.levels[index], effort).items():
+            ts[block.name] += count * (t_in(block) + price * rotations_in(block))
+    names = sorted((name for name in runs if runs[name]), key=lambda name: -pairs[name])
+    return {name: (runs[name], pairs[name], ts[name]) for name in names}
+
+
+def cost_section(job: Job, result: Resources) -> Iterator[Html]:
+    def headings(*keys: str) -> list[str]:
+        names = {"queries": "queries", "two_qubit_gates": "two-qubit gates", "t_count": "T-count"}
+        return [
+            text
+            for key in keys
+            for text in (names[key] + " (modelled)" * (key in result.modelled), "share")
+        ]
+
+    def cells(**counts: int) -> Iterator[str]:
+        for key, count in counts.items():
+            yield from (figure(count), share_cell(count, getattr(result, key)))
+
+    keys = ("queries", "two_qubit_gates", "t_count")
+    by_level = (
+        [str(number), *cells(**{key: getattr(run, key) for key in keys})]
+        for number, run in enumerate(map(job.counter.run, range(len(result.levels))), 1)
+    )
+    yield tag("h3", "By level")
+    yield table(["level", *headings(*keys)], by_level, "rrrrrrr")
+    by_block = (
+        [name, figure(runs), *cells(two_qubit_gates=pairs, t_count=ts)]
+        for name, (runs, pairs, ts) in cost_by_block(job, result).items()
+    )
+    yield tag("h3", "By block")
+    yield table(
+        ["block", "runs" + " (modelled)" * job.plan.modelled, *headings(*keys[1:])],
+        by_block,
+        "lrrrrr",
+    )
+    yield aside(
+        "A level is a few blocks repeated with different angles, and the two reflections make a "
+        "Grover step." + " Blocks include their oracle calls." * (job.oracle.assumed_cost is None)
+    )
+    in_oracle = (
+        [
+            name + " (modelled)" * (key in result.modelled),
+            figure(getattr(result, f"oracle_{key}")),
+            share_cell(getattr(result, f"oracle_{key}"), getattr(result, key)),
+        ]
+        for key, name in (
+            ("t_count", "T-count"),
+            ("toffolis", "Toffolis"),
+            ("rotations", "rotations"),
+        )
+    )
+    yield tag("h3", "Inside the oracle")
+    yield table(["", "in the oracle", "share of the run"], in_oracle, "lrr")
+
+
+def after_pass(compilation: Compilation, stage: str, index: int) -> tuple[int, ...]:
+    """Qubits; then gates, those on two qubits, those on more, and depth, in one call of a level."""
+    program: Program = getattr(compilation, stage)
+    calls = program.levels[index].calls
+
+    @cache
+    def widths(block: Block) -> Tally[int]:
+        ops = (op for op in block.circuit.all_operations() if not isinstance(op.gate, Fence))
+        return Tally(min(len(op.qubits), 3) for op in ops)
+
+    return (
+        len(program.qubits),
+        total(calls, lambda block: widths(block).total()),
+        total(calls, lambda block: widths(block)[2]),
+        total(calls, lambda block: widths(block)[3]),
+        Timeline(program, lambda op: not isinstance(op.gate, Fence)).length(calls),
+    )
+
+
+def passes_section(job: Job, result: Resources) -> Iterator[Html]:
+    level = result.deepest.level
+    effects = dict(_PASSES)
+    if job.device is None:
+        effects["routed"] = "nothing to do, as all qubits connect"
+    if not job.compilation.reuse_ancillas:
+        effects["logical"] = "the sharing of ancillas is turned off"
+    yield tag(
+        "p",
+        f"One call of level {level}, the level of the deepest circuit, after each pass and "
+        "without its measurement."
+        + " The assumed oracle's gates are left out." * (job.oracle.assumed_cost is not None)
+        + " The figures are modelled, as the degrees are." * job.plan.modelled,
+    )
+    rows = (
+        [stage, *map(figure, after_pass(job.compilation, stage, level - 1)), effect]
+        for stage, effect in effects.items()
+    )
+    headings = ["pass", "qubits", "gates", "on two qubits", "on more", "depth", "what it does"]
+    yield table(headings, rows, "lrrrrrl")
+    yield aside("A gate counts once however many qubits it spans, so splitting raises the counts.")

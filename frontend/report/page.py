@@ -1,0 +1,60 @@
+"""The page that `resources --html` writes. It needs no script, font or other file."""
+
+from pathlib import Path
+
+from qladder import __version__
+from qladder.display.markup import Html, tag
+from qladder.display.notebook import as_html
+from qladder.display.summaries.resources import resources_parts
+from qladder.jobs.job import Job
+from qladder.output_files import write_atomically
+from qladder.report.comparison import compare, comparison_section, verdict
+from qladder.report.costs import cost_section, epsilon_section, passes_section
+from qladder.report.layout import layout_section
+from qladder.report.levels import levels_section
+from qladder.report.style import STYLE, aside
+from qladder.results import Resources
+
+_META = Html(
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    '<meta http-equiv="Content-Security-Policy" '
+    "content=\"default-src 'none'; style-src 'unsafe-inline'\">"
+)
+
+
+def write_report(path: Path, job: Job, result: Resources) -> None:
+    # A file's name may hold bytes that are not text.
+    write_atomically(path, _page(job, result).encode("utf-8", "backslashreplace"))
+
+
+def _page(job: Job, result: Resources) -> str:
+    comparison = compare(job, result)
+    job.progress("drawing the report", None)
+    _, *totals = resources_parts(result)
+    whole_run = tag("p", "The cost of a whole run, every shot included, on the worst distribution.")
+    sections = {
+        "comparison": ("Strategies beside classical sampling", comparison_section(comparison)),
+        "totals": (f"Totals for the {result.strategy} strategy", [whole_run, as_html(totals)]),
+        "layout": ("Qubit layout", layout_section(job, result)),
+        "levels": ("Levels and approximation error", levels_section(job, result)),
+        "epsilon": ("Where epsilon goes", epsilon_section(job, result)),
+        "cost": ("Where the cost goes", cost_section(job, result)),
+        "passes": ("What each pass changed", passes_section(job, result)),
+    }
+    target = f"{result.epsilon:g} {result.unit}".strip()
+    title = f"{result.quantity} within {target}, at {100 * result.confidence:.10g}% confidence"
+    main = tag(
+        "main",
+        tag("h1", title),
+        aside(result.source),
+        tag("section", *(tag("p", line) for line in verdict(comparison)), id="verdict"),
+        *(tag("p", f"Warning: {warning}", class_="warning") for warning in result.warnings),
+        tag("nav", *(tag("a", name.capitalize(), href=f"#{name}") for name in sections)),
+        *(
+            tag("section", tag("h2", heading), *content, id=name)
+            for name, (heading, content) in sections.items()
+        ),
+        tag("footer", f"Made by qladder {__version__}, with seed {job.seed} for the layout."),
+    )
+    head = tag("head", _META, tag("title", title), tag("style", STYLE))
+    return f"<!doctype html>\n{tag('html', head, tag('body', main), lang='en')}\n"

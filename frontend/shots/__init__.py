@@ -1,0 +1,1 @@
+"""Runs in which every shot is of a real circuit."""

@@ -1,0 +1,182 @@
+"""A job planned for real shots: shallow, with its Grover depth capped, and refused if hopeless."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cached_property
+
+from qladder.compiler.costs.counting import two_qubit_gates
+from qladder.compiler.costs.losses import Losses
+from qladder.compiler.pipeline import Compilation, program_width
+from qladder.compiler.program import total
+from qladder.display.text import chance
+from qladder.estimators.errors import QladderError
+from qladder.estimators.mitigation.noise_budget import (
+    Depth,
+    noise_error,
+    sampled_levels,
+    shallow_plan,
+)
+from qladder.estimators.mitigation.readings import Loss
+from qladder.estimators.plan import Plan
+from qladder.estimators.problem import Problem
+from qladder.estimators.strategies import STRATEGIES
+from qladder.hardware.virtual_machine import MAX_QUBITS
+from qladder.jobs.arguments import DeviceSpec, Excluded, Progress
+from qladder.jobs.job import Job
+from qladder.jobs.subject import Subject
+from qladder.spelling import option
+
+# Noise pulls a Grover circuit's chance towards 1/2. Above this fidelity it moves by 0.1 at most,
+# too little to be mistaken for another period of the law.
+_GROVER_FIDELITY = 0.8
+# Good qubits and a shallower plan can cut the loss by about this, which routing and idling then
+# raise again.
+_BEST_CASE = 3
+# Up to this width a plan is quick to make, so a refusal for width can give the fidelity as well.
+_QUICKLY_PLANNED = 2 * MAX_QUBITS
+
+
+class NoisyJob(Job):
+    """`virtual` says that the shots will come from the device's virtual processor."""
+
+    def __init__(
+        self,
+        subject: Subject,
+        problem: Problem,
+        strategy: str,
+        device: DeviceSpec,
+        exclude: Excluded = (),
+        *,
+        virtual: bool,
+        mitigation: bool = True,
+        force: bool = False,
+        max_grover_power: int | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        # Few devices allow Grover steps, so the levels are planned for none unless told otherwise.
+        cap = 0 if max_grover_power is None else max_grover_power
+        super().__init__(
+            subject, problem, strategy, device, exclude, max_grover_power=cap, progress=progress
+        )
+        self.virtual, self.mitigation, self._force = virtual, mitigation, force
+        self._cap_given = max_grover_power is not None
+        if strategy == "paper":
+            raise QladderError(
+                "the paper strategy needs phase estimation, which cannot run shot by shot; use "
+                f"{option('strategy', 'fused')}"
+            )
+        if virtual and (self.device is None or self.device.processor_id is None):
+            raise QladderError(
+                "the qvm backend needs a device with a calibrated noise model; choose "
+                f"{option('device', 'willow')}, or weber or rainbow"
+            )
+        self.require_gates()
+        if self._too_wide and (force or self.width > _QUICKLY_PLANNED):
+            raise self._width_refusal()
+
+    @cached_property
+    def plan(self) -> Plan:
+        self.progress("planning the levels", None)
+        plan = self.strategy.plan(self.goal)
+        if plan.modelled or self._cnot_error is None:
+            return plan
+        self.progress("weighing the noise", None)
+        unrouted = Compilation(plan, self.oracle).decomposed.levels
+        losses = [self._cnot_error * total(level.calls, two_qubit_gates) for level in unrouted]
+        # Routing a large program takes long, so it is spared where it could not change the verdict.
+        depths = {index: Depth(0, losses[index]) for index in sampled_levels(plan)}
+        self._refuse_hopeless(plan, depths, 1 if self._too_wide else _BEST_CASE)
+        if self._too_wide:
+            raise self._width_refusal()
+        if self.strategy.ladder:
+            return plan
+        top = len(plan.levels) - 1
+        loss = Losses(Compilation(plan, self.oracle, self.device)).of(top, 0).total
+        chosen = shallow_plan(plan, loss / plan.levels[top].queries, self.mitigation)
+        return replace(chosen, strategy=self.strategy.name)
+
+    @cached_property
+    def max_power(self) -> int:
+        """The cap on Grover steps: the user's, or the deepest that the error rates allow."""
+        assert self.goal.max_grover_power is not None
+        if self._cap_given or self._cnot_error is None:
+            return self.goal.max_grover_power
+        powers = []
+        for index in sampled_levels(self.plan):
+            plain, amplified = (self.loss(index, power).total for power in (0, 1))
+            room, step = -math.log(_GROVER_FIDELITY) - plain, amplified - plain
+            # The floor only matters on a device that claims to be perfect.
+            powers.append(int(room / max(step, 1e-9)) if room > 0 else 0)
+        return min(powers, default=0)
+
+    def loss(self, index: int, power: int) -> Loss:
+        """Zero if the device's error rates are unknown."""
+        return Loss() if self._cnot_error is None else self._losses.of(index, power)
+
+    def fidelity(self, index: int, power: int) -> float | None:
+        return None if self._cnot_error is None else math.exp(-self.loss(index, power).total)
+
+    def noise_error(self, powers: Mapping[int, int]) -> float | None:
+        """The modelled error that noise leaves, given each sampled level's Grover power."""
+        if self._cnot_error is None:
+            return None
+        return noise_error(self.plan, self._depths(powers), self.mitigation)
+
+    def require_hope(self, powers: Mapping[int, int]) -> None:
+        """Refuses a run that noise would swamp even with mitigation."""
+        self._refuse_hopeless(self.plan, self._depths(powers))
+
+    def _depths(self, powers: Mapping[int, int]) -> dict[int, Depth]:
+        return {at: Depth(power, self.loss(at, power).total) for at, power in powers.items()}
+
+    @cached_property
+    def _losses(self) -> Losses:
+        return Losses(self.compilation)
+
+    @cached_property
+    def _cnot_error(self) -> float | None:
+        """The median error of a CNOT, which takes one CZ or two of the other gates."""
+        if self.device is None:
+            return None
+        medians = {gate: self.device.median_two_qubit_error(gate) for gate in self.device.gates}
+        known = [e * (1 if gate == "cz" else 2) for gate, e in medians.items() if e is not None]
+        return min(known, default=None)
+
+    @property
+    def _too_wide(self) -> bool:
+        return self.virtual and self.width > MAX_QUBITS
+
+    def _refuse_hopeless(self, plan: Plan, depths: dict[int, Depth], leeway: float = 1) -> None:
+        best_case = {index: Depth(power, loss / leeway) for index, (power, loss) in depths.items()}
+        if self._force or noise_error(plan, best_case, mitigated=True) <= self.goal.tolerance:
+            return
+        assert self.device is not None
+        deepest = max(depths.values(), key=lambda depth: depth.loss)
+        fidelity = math.exp(-deepest.loss)
+        planned = noise_error(plan, depths, mitigated=True)
+        error = self.problem.error_from(planned, self.oracle.outcomes)
+        cures = [option("strategy", "fused")] * self.strategy.ladder
+        cures += [f"a lower {option('max_grover_power')}"] * (deepest.power > 0)
+        cures += [option("device", "willow")] * (self.device.name in ("rainbow", "weber"))
+        last = (
+            f"Nor can it be forced: {self._width_fault}"
+            if self._too_wide
+            else f"{option('force', True)} runs it anyway"
+        )
+        raise QladderError(
+            f"this run is hopeless on {self.device.name}: the expected fidelity of its deepest "
+            f"circuit is {chance(fidelity)} (modelled), so even mitigation would leave an error "
+            f"of about {error:.2g}, more than epsilon. "
+            f"Try {', '.join([*cures, 'a larger epsilon'])} or "
+            f"fewer outcomes. {last}"
+        )
+
+    @property
+    def _width_fault(self) -> str:
+        return f"the program has {self.width} qubits, and the qvm backend's limit is {MAX_QUBITS}"
+
+    def _width_refusal(self) -> QladderError:
+        fused = program_width(self.oracle, STRATEGIES["fused"])
+        cure = f"{option('strategy', 'fused')}, which needs {fused}, " * (fused <= MAX_QUBITS)
+        return QladderError(f"{self._width_fault}; try {cure}fewer outcomes or a noiseless backend")

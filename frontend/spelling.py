@@ -1,0 +1,31 @@
+"""Messages name an option as their reader would write it: as a keyword, or as a flag."""
+
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_FLAGS = ContextVar("flags", default=False)
+
+
+def option(keyword: str, value: object = None) -> str:
+    """`strategy='fused'` in Python, and `--strategy fused` on the command line."""
+    if not _FLAGS.get():
+        return f"{keyword}={'' if value is None else repr(value)}"
+    name = keyword.replace("_", "-")
+    if value is None or isinstance(value, bool):
+        return f"--{'no-' * (value is False)}{name}"
+    return f"--{name} {shlex.quote(str(value))}"
+
+
+def uses_flags() -> bool:
+    return _FLAGS.get()
+
+
+@contextmanager
+def spelled(*, flags: bool) -> Iterator[None]:
+    token = _FLAGS.set(flags)
+    try:
+        yield
+    finally:
+        _FLAGS.reset(token)

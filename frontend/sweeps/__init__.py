@@ -1,0 +1,1 @@
+"""Grids of problems, costed in parallel into a CSV and a plot."""

@@ -1,0 +1,1 @@
+"""From rotations to Clifford+T."""

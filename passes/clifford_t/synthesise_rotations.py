@@ -1,0 +1,70 @@
+"""Replaces Z rotations by Clifford+T sequences, from Qiskit's Ross-Selinger synthesis."""
+
+import math
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
+
+import cirq
+
+from qladder.estimators.errors import QladderError
+from qladder.passes.clifford_t.isolate_rotations import exact_z_rotation
+
+# Angles are doubles, so a finer sequence would only approximate their rounding.
+FINEST_PRECISION = 1e-15
+
+_GATES: dict[str, cirq.Gate] = {
+    "h": cirq.H,
+    "x": cirq.X,
+    "y": cirq.Y,
+    "z": cirq.Z,
+    "s": cirq.S,
+    "sdg": cirq.S**-1,
+    "t": cirq.T,
+    "tdg": cirq.T**-1,
+}
+
+
+def modelled_t_gates(precision: float) -> int:
+    """The mean T count of one rotation, with no ancilla or measurement."""
+    return round(2.99 * math.log2(1 / precision) + 3)
+
+
+@cirq.transformer
+def synthesise_rotations(
+    circuit: cirq.AbstractCircuit,
+    *,
+    context: cirq.TransformerContext | None = None,
+    precision: float = 1e-10,
+) -> cirq.Circuit:
+    """Each `cirq.Rz` is met to `precision` in operator norm, up to a global phase."""
+    return cirq.Circuit(
+        [gate.on(*op.qubits).with_tags(*op.tags) for gate in _sequence(op.gate.exponent, precision)]
+        if isinstance(op.gate, cirq.Rz)
+        else op
+        for op in circuit.all_operations()
+    )
+
+
+def synthesis_library() -> Callable[[float, float], Any]:
+    try:
+        from qiskit.synthesis import gridsynth_rz
+    except ImportError:
+        raise QladderError(
+            "the clifford-t stage synthesises rotations with Qiskit 2.3 or later; install the "
+            'extra, from the checkout: pip install ".[clifford-t]"'
+        ) from None
+    synthesise: Callable[[float, float], Any] = gridsynth_rz
+    return synthesise
+
+
+@lru_cache(maxsize=1 << 16)
+def _sequence(half_turns: float, precision: float) -> tuple[cirq.Gate, ...]:
+    angle = math.pi * math.remainder(half_turns, 2)
+    exact = exact_z_rotation(angle)
+    if exact is not None:
+        return exact
+    if angle < 0:
+        # Angles come in opposite pairs, so this halves the synthesis.
+        return (cirq.X, *_sequence(-angle / math.pi, precision), cirq.X)
+    return tuple(_GATES[step.operation.name] for step in synthesis_library()(angle, precision).data)

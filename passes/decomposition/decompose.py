@@ -1,0 +1,148 @@
+"""Rewrites controlled gates as CNOTs and one-qubit gates, borrowing idle qubits and adding none."""
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import cirq
+import numpy as np
+
+from qladder.passes.decomposition import multi_controlled
+from qladder.passes.decomposition.recipes import Objective, Part, Turn, cheapest, sequence
+from qladder.passes.gates.controls import inverse, split_controls
+from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.slots import Slot
+
+TOFFOLI_TAG = "toffoli"
+
+# Far above rounding in a 2x2 matrix, far below any precision that a plan asks for.
+_TOLERANCE = 1e-13
+
+
+@cirq.transformer
+def decompose(
+    circuit: cirq.AbstractCircuit,
+    *,
+    context: cirq.TransformerContext | None = None,
+    qubits: Sequence[cirq.Qid] | None = None,
+    objective: Objective = "two-qubit",
+) -> cirq.Circuit:
+    """Keeps the unitary up to a global phase, and hands each gate's tags to its parts.
+
+    Args:
+        circuit: Controlled one-qubit gates, slots and multiplexors, and swaps.
+        context: Unused.
+        qubits: Those that may be borrowed, in any state, best first. By default, the circuit's.
+        objective: What to spend least of.
+    """
+    available = sorted(circuit.all_qubits()) if qubits is None else qubits
+    return cirq.Circuit(
+        part.with_tags(*op.tags)
+        for op in circuit.all_operations()
+        for part in _decomposed(op.untagged, available, objective)
+    )
+
+
+def _decomposed(
+    op: cirq.Operation, available: Sequence[cirq.Qid], objective: Objective
+) -> Iterator[cirq.Operation]:
+    pattern, base = split_controls(op)
+    if isinstance(base.gate, Multiplexor):
+        yield from cirq.decompose_once(_multiplexor(base.gate, pattern).on(*pattern, *base.qubits))
+        return
+    if not pattern or op.gate == cirq.CNOT:
+        yield op
+        return
+    (target,) = base.qubits
+    wires = [*pattern, target, *(qubit for qubit in available if qubit not in op.qubits)]
+    flips = [cirq.X(qubit) for qubit, value in pattern.items() if not value]
+    yield from flips
+    if isinstance(base.gate, Slot):
+        recipe = multi_controlled.rotation(
+            len(pattern), len(wires) - len(op.qubits), None, objective
+        )
+        part = recipe.on(*range(len(wires)), scale=base.gate.scale)
+        yield from _written(part, wires, base.gate.column)
+    else:
+        yield from _controlled_unitary(base, len(pattern), wires, objective)
+    yield from flips
+
+
+def _multiplexor(gate: Multiplexor, pattern: dict[cirq.Qid, int]) -> Multiplexor:
+    """Controls become selects whose other values rotate by nothing."""
+    angles = np.zeros((2,) * len(pattern) + (len(gate.angles),))
+    angles[tuple(pattern.values())] = gate.angles
+    return Multiplexor(gate.axis, tuple(angles.ravel().tolist()))
+
+
+def _controlled_unitary(
+    base: cirq.Operation, controls: int, wires: Sequence[cirq.Qid], objective: Objective
+) -> Iterator[cirq.Operation]:
+    """Turns the gate's axis to Z, where it is exp(i common) Rz(angle)."""
+    borrowed, everything = len(wires) - controls - 1, range(len(wires))
+
+    def phase(size: int, angle: float) -> list[Part]:
+        angle = math.remainder(angle, 2 * math.pi)
+        if abs(angle) < _TOLERANCE:
+            return []
+        angle = math.pi if abs(angle) > math.pi - _TOLERANCE else angle
+        recipe = multi_controlled.phase(size, len(wires) - size, _turn(angle), objective)
+        return [recipe.on(*everything, shift=angle)]
+
+    def rotation(angle: float) -> list[Part]:
+        if abs(angle) < _TOLERANCE:
+            return []
+        recipe = multi_controlled.rotation(controls, borrowed, _turn(angle), objective)
+        return [recipe.on(*everything, shift=angle)]
+
+    angle, (x, y, z), common = _axis_angle(base)
+    recipe = cheapest(
+        [
+            sequence(*phase(controls + 1, angle), *phase(controls, common - angle / 2)),
+            sequence(*rotation(angle), *phase(controls, common)),
+            sequence(*rotation(angle - 2 * math.pi), *phase(controls, common + math.pi)),
+        ],
+        objective,
+    )
+    tilts = [(cirq.rz, -math.atan2(y, x)), (cirq.ry, -math.atan2(math.hypot(x, y), z))]
+    to_z = [gate(by).on(*base.qubits) for gate, by in tilts if abs(by) > _TOLERANCE]
+    if base.gate == cirq.X:
+        to_z = [cirq.H(*base.qubits)]
+    yield from to_z
+    yield from _written(recipe.on(*everything), wires)
+    yield from map(inverse, reversed(to_z))
+
+
+def _axis_angle(op: cirq.Operation) -> tuple[float, tuple[float, float, float], float]:
+    """(angle, axis, common) with the gate exp(i common) exp(-i angle axis.sigma / 2).
+
+    If the gate has the eigenvalue 1, the axis points at its eigenvector.
+    """
+    matrix = cirq.unitary(op)
+    common = cmath.phase(np.linalg.det(matrix)) / 2
+    top, bottom = matrix[:, 0] * cmath.exp(-1j * common)
+    axis = np.array([-bottom.imag, bottom.real, -top.imag])
+    axis[np.abs(axis) < _TOLERANCE] = 0
+    angle = 2 * math.atan2(float(np.linalg.norm(axis)), top.real)
+    if abs(cmath.exp(1j * (common + angle / 2)) - 1) < _TOLERANCE:
+        angle, axis = -angle, -axis
+    x, y, z = (axis + 0.0).tolist()
+    return angle, (x, y, z), common
+
+
+def _turn(angle: float) -> Turn:
+    quarters = round(4 * angle / math.pi)
+    return Fraction(quarters, 4) if abs(angle - quarters * math.pi / 4) < _TOLERANCE else None
+
+
+def _written(part: Part, wires: Sequence[cirq.Qid], column: int = 0) -> Iterator[cirq.Operation]:
+    fixed = {"h": cirq.H, "x": cirq.X, "cnot": cirq.CNOT}
+    for name, indices, scale, shift in part.gates():
+        qubits = [wires[index] for index in indices]
+        if name == "rz":
+            yield (Slot(column, scale) if scale else cirq.rz(shift)).on(*qubits)
+        elif name == "toffoli cnot":
+            yield cirq.CNOT(*qubits).with_tags(TOFFOLI_TAG)
+        else:
+            yield fixed[name].on(*qubits)

@@ -1,0 +1,105 @@
+"""Gate sequences kept as trees, so that constructions can be priced without being written out."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+Objective = Literal["two-qubit", "t"]
+
+# An angle in units of pi, or None for one that costs a synthesised rotation however it is halved.
+Turn = Fraction | None
+
+# About what a synthesised rotation costs at the precisions that plans ask for. It only ranks.
+_T_GATES_A_ROTATION = 80
+
+
+class Primitive(NamedTuple):
+    """One gate of a written-out recipe. An Rz turns by scale * (the recipe's angle) + shift."""
+
+    name: str
+    wires: tuple[int, ...]
+    scale: float
+    shift: float
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A primitive gate if it has a `name`, else its `parts` in order."""
+
+    name: str = ""
+    parts: tuple["Part", ...] = ()
+    cnots: int = 0
+    t_gates: int = 0
+    rotations: int = 0
+
+    def on(self, *wires: int, scale: float = 0.0, shift: float = 0.0) -> "Part":
+        """Uses this recipe inside another, at scale * (that one's angle) + shift."""
+        return Part(self, wires, scale, shift)
+
+    def cost(self, objective: Objective) -> tuple[int, int]:
+        t_cost = self.t_gates + _T_GATES_A_ROTATION * self.rotations
+        return (t_cost, self.cnots) if objective == "t" else (self.cnots, t_cost)
+
+
+class Part(NamedTuple):
+    recipe: Recipe
+    wires: tuple[int, ...]
+    scale: float = 0.0
+    shift: float = 0.0
+    inverted: bool = False
+
+    @property
+    def inverse(self) -> "Part":
+        return self._replace(inverted=not self.inverted)
+
+    def gates(self) -> Iterator[Primitive]:
+        if self.recipe.name:
+            sign = -1 if self.inverted else 1
+            wires = self.wires[: 1 + self.recipe.cnots]
+            yield Primitive(self.recipe.name, wires, sign * self.scale, sign * self.shift)
+        for part in self.recipe.parts[:: -1 if self.inverted else 1]:
+            yield from Part(
+                part.recipe,
+                tuple(self.wires[wire] for wire in part.wires),
+                part.scale * self.scale,
+                part.scale * self.shift + part.shift,
+                part.inverted != self.inverted,
+            ).gates()
+
+
+H = Recipe("h")
+X = Recipe("x")
+CNOT = Recipe("cnot", cnots=1)
+# The one CNOT by which a Toffoli is still counted after it has been decomposed.
+TOFFOLI_CNOT = Recipe("toffoli cnot", cnots=1)
+
+
+def rz(turn: Turn) -> Recipe:
+    if turn is None:
+        return Recipe("rz", rotations=1)
+    return Recipe("rz", t_gates=int(turn.denominator == 4))
+
+
+def divided(turn: Turn, halvings: int) -> Turn:
+    if turn is None:
+        return None
+    part = turn / (1 << halvings)
+    return part if part.denominator <= 4 else None
+
+
+def sequence(*parts: Part) -> Recipe:
+    return Recipe(
+        parts=parts,
+        cnots=sum(part.recipe.cnots for part in parts),
+        t_gates=sum(part.recipe.t_gates for part in parts),
+        rotations=sum(part.recipe.rotations for part in parts),
+    )
+
+
+def undone(parts: Sequence[Part]) -> list[Part]:
+    return [part.inverse for part in reversed(parts)]
+
+
+def cheapest(recipes: Sequence[Recipe], objective: Objective) -> Recipe:
+    return min(recipes, key=lambda recipe: recipe.cost(objective))

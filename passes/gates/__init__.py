@@ -1,0 +1,1 @@
+"""The gates that the passes know beyond those of Cirq."""

@@ -1,0 +1,1 @@
+"""From CNOTs and swaps to a device's own gates."""

@@ -1,0 +1,124 @@
+"""Cuts a circuit into runs of gates on one pair of qubits, and what lies between them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import cirq
+import numpy as np
+
+from qladder.estimators.arrays import Complexes
+from qladder.estimators.errors import QladderError
+from qladder.passes.native.two_qubit_synthesis import Layer, kron, least_count, synthesize
+
+_I = np.eye(2, dtype=complex)
+_H = np.asarray(cirq.unitary(cirq.H), dtype=complex)
+_REVERSED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+
+
+@dataclass
+class Run:
+    """Consecutive gates on one pair of qubits."""
+
+    qubits: tuple[cirq.Qid, ...]
+    # Each gate, whether it takes the qubits in reverse, and the one-qubit gates just before it.
+    steps: list[tuple[cirq.Gate, bool, Layer]] = field(default_factory=list)
+
+    @cached_property
+    def unitary(self) -> Complexes:
+        product = np.eye(4, dtype=complex)
+        for gate, reverse, layer in self.steps:
+            matrix = _unitary(gate)
+            assert matrix is not None
+            product = (matrix[_REVERSED] if reverse else matrix) @ kron(*layer) @ product
+        return product
+
+    @property
+    def has_swap(self) -> bool:
+        return any(gate == cirq.SWAP for gate, _, _ in self.steps)
+
+    def become(self, unitary: Complexes) -> None:
+        """Forgets the gates for a unitary that must be synthesised."""
+        self.steps, self.unitary = [], unitary
+
+    def layers(self, gate: str) -> list[Layer]:
+        """One-qubit layers, to be joined by `gate`."""
+        plain = self._plain_cz_layers() if gate == "cz" and self.steps else None
+        # The plain form keeps one-qubit gates sparse, so it stands unless synthesis saves a CZ.
+        if plain and (len(self.steps) == 1 or least_count(self.unitary, gate) == len(plain) - 1):
+            return plain
+        return synthesize(self.unitary, gate)
+
+    def _plain_cz_layers(self) -> list[Layer] | None:
+        layers, swapped = [[_I, _I]], False
+        for gate, reverse, layer in self.steps:
+            for side in (0, 1):
+                layers[-1][side ^ swapped] = layer[side] @ layers[-1][side ^ swapped]
+            if gate == cirq.SWAP:
+                swapped = not swapped
+            elif gate == cirq.CZ:
+                layers.append([_I, _I])
+            elif gate == cirq.CNOT:
+                target = 1 ^ reverse ^ swapped
+                layers[-1][target] = _H @ layers[-1][target]
+                layers.append([_I, _H] if target else [_H, _I])
+            else:
+                return None
+        if swapped:
+            first, second = layers.pop()
+            if layers:  # A CZ and a SWAP make two CZs, between Hadamards.
+                layers[-1] = [_H @ matrix for matrix in layers[-1]]
+                layers += [[_H, _H], [second @ _H, first @ _H]]
+            else:
+                layers = [[first, _H @ second], [_H, _H], [_H, _H], [_I, _H]]
+        return [(first, second) for first, second in layers]
+
+
+class Single(NamedTuple):
+    """Fixed one-qubit gates that lie in no run, multiplied together."""
+
+    qubits: tuple[cirq.Qid]
+    matrix: Complexes
+
+
+Item = Run | Single | cirq.Operation
+
+
+def collect_runs(circuit: cirq.AbstractCircuit, ignored_tags: Sequence[object]) -> list[Item]:
+    """Gates with no unitary, or with an ignored tag, stay as operations."""
+    items: list[Item] = []
+    pending: dict[cirq.Qid, Complexes] = {}
+    latest: dict[cirq.Qid, Run] = {}
+
+    def flush(qubits: Sequence[cirq.Qid]) -> None:
+        for qubit in qubits:
+            latest.pop(qubit, None)
+            if qubit in pending:
+                items.append(Single((qubit,), pending.pop(qubit)))
+
+    for operation in circuit.all_operations():
+        gate, qubits = operation.gate, operation.qubits
+        if gate is None or (len(qubits) > 2 and not cirq.is_measurement(gate)):
+            raise QladderError(f"Decompose {operation} into one- and two-qubit gates first.")
+        matrix = None if any(tag in ignored_tags for tag in operation.tags) else _unitary(gate)
+        if matrix is None:
+            flush(qubits)
+            items.append(operation)
+        elif len(qubits) == 1:
+            pending[qubits[0]] = matrix @ pending.get(qubits[0], _I)
+        elif qubits:
+            run = latest.get(qubits[0])
+            if run is None or run is not latest.get(qubits[1]):
+                flush(qubits)
+                run = latest[qubits[0]] = latest[qubits[1]] = Run(qubits)
+                items.append(run)
+            layer = pending.pop(run.qubits[0], _I), pending.pop(run.qubits[1], _I)
+            run.steps.append((gate, qubits != run.qubits, layer))
+    flush(list(pending))
+    return items
+
+
+def _unitary(gate: cirq.Gate) -> Complexes | None:
+    matrix = cirq.unitary(gate, None)
+    return None if matrix is None else np.asarray(matrix, dtype=complex)

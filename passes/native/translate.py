@@ -1,0 +1,67 @@
+"""Rewrites a block in a device's own gates, and chooses among them."""
+
+from collections.abc import Sequence
+
+import cirq
+
+from qladder.hardware.devices import Device
+from qladder.hardware.gates import two_qubit_gate
+from qladder.passes.native.merge_one_qubit import MergingBuilder
+from qladder.passes.native.runs import Run, Single, collect_runs
+from qladder.passes.native.swaps import pair_swaps
+from qladder.passes.native.two_qubit_synthesis import least_count
+
+
+@cirq.transformer  # type: ignore[call-overload]  # Its protocol has no required options.
+def to_native(
+    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None, gate: str
+) -> cirq.Circuit:
+    """The same unitary, up to phase, from PhasedXZ gates and the two-qubit gate named `gate`.
+
+    Each run of gates on one pair takes the least count. Slots absorb their neighbours. Fences,
+    measurements and operations with a tag that the context ignores stay as they are.
+    """
+    native = two_qubit_gate(gate)
+    builder = MergingBuilder()
+    items = collect_runs(circuit, context.tags_to_ignore if context else ())
+    pair_swaps(items, gate)
+    for item in items:
+        if isinstance(item, Run):
+            for position, layer in enumerate(item.layers(gate)):
+                if position:
+                    builder.add(native.on(*item.qubits))
+                for qubit, matrix in zip(item.qubits, layer, strict=True):
+                    builder.add_matrix(qubit, matrix)
+        elif isinstance(item, Single):
+            builder.add_matrix(*item.qubits, item.matrix)
+        else:
+            builder.add(item)
+    return builder.finish()
+
+
+def choose_gate(blocks: Sequence[tuple[cirq.AbstractCircuit, float]], device: Device) -> str:
+    """The device's gate with the least summed error on these weighted blocks, best routed ones.
+
+    Without calibration for every gate it is the one with the least count, then the quickest.
+    """
+    if len(device.gates) == 1:
+        return device.gates[0]
+    runs = [
+        (item.qubits, item.unitary, weight)
+        for circuit, weight in blocks
+        for item in collect_runs(circuit, ())
+        if isinstance(item, Run)
+    ]
+    medians = {gate: device.median_two_qubit_error(gate) for gate in device.gates}
+    calibrated = None not in medians.values()
+
+    def cost(gate: str) -> tuple[float, float, float]:
+        error = count = 0.0
+        for (a, b), unitary, weight in runs:
+            gates = weight * least_count(unitary, gate)
+            count += gates
+            if calibrated:
+                error += gates * (device.two_qubit_error(a, b, gate) or medians[gate] or 0.0)
+        return error, count, device.duration(gate) or 0.0
+
+    return min(device.gates, key=cost)

@@ -1,0 +1,1 @@
+"""Where on a device the program's qubits live."""

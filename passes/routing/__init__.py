@@ -1,0 +1,1 @@
+"""Swaps that bring interacting qubits together."""
