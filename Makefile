@@ -1,6 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# The install links each entry of frontend/ (see setup.py), so a new entry there renews it.
+LISTING := $(firstword $(shell ls -d frontend/*.py frontend/*/__init__.py | cksum))
+LINKS := build/.links-$(LISTING)
+
+# Compiling the bytecode of every dependency would double the time to install. So only what qladder
+# imports is compiled, and it is kept even where Python is told to write none.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+CACHE_BYTECODE := $(BIN)/python -c 'import qladder.cli, cirq_google; from qladder import *'
 
 .PHONY: demo install test lint clean
 
@@ -25,11 +34,15 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "qladder needs Python 3.11 or later; try make PYTHON=python3.11")'
 	$(PYTHON) -m venv $(VENV)
 
-# Compiling every dependency's bytecode would double the time to install.
-$(VENV)/.runtime: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -e .
+$(LINKS):
+	mkdir -p build && rm -f build/.links-* && touch $@
+
+$(VENV)/.runtime: pyproject.toml setup.py $(LINKS) | $(BIN)/python
+	$(INSTALL) -e .
+	$(CACHE_BYTECODE)
 	touch $@
 
-$(VENV)/.test: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile -e '.[test]'
+$(VENV)/.test: pyproject.toml setup.py $(LINKS) | $(BIN)/python
+	$(INSTALL) -e '.[test]'
+	$(CACHE_BYTECODE)
 	touch $@ $(VENV)/.runtime
