@@ -19,6 +19,7 @@ from qladder.readers.sources import CircuitSource, WeightSource
 from qladder.readers.tables.options import TableOptions
 from qladder.readers.tables.reader import read_object, read_table
 from qladder.readers.text import decode, printable, read_bytes
+from qladder.spelling import option
 
 Source = WeightSource | CircuitSource
 
@@ -60,7 +61,7 @@ def given_options(
         if key not in READING_OPTIONS:
             raise TypeError(f"unexpected keyword argument {key!r}")
         if key not in allowed:
-            raise QladderError(f"--{key} does not apply to {kind}; leave it out")
+            raise QladderError(f"{option(key)} does not apply to {kind}; leave it out")
     return given
 
 

@@ -1,6 +1,7 @@
 """The sizes past which a reader refuses its input, before it allocates for it."""
 
 from qladder.estimators.errors import QladderError
+from qladder.spelling import option
 
 MEBIBYTE = 2**20
 
@@ -28,7 +29,7 @@ def check_outcomes(outcomes: int) -> None:
     if outcomes > MAX_OUTCOMES:
         raise QladderError(
             f"{outcomes:,} outcomes are past the limit of {MAX_OUTCOMES:,}. Merge rare outcomes, "
-            "or cost the problem without data: qladder resources --outcomes N."
+            f"or cost the problem without data, by giving resources {option('outcomes')}."
         )
 
 

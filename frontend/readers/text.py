@@ -15,6 +15,7 @@ import numpy as np
 
 from qladder.estimators.errors import QladderError
 from qladder.readers import limits
+from qladder.spelling import option
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
@@ -94,12 +95,13 @@ def decode(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ..
     except (LookupError, ValueError) as error:
         if known and not isinstance(error, UnicodeError):
             raise QladderError(
-                f"Unknown encoding '{printable(known)}'. Give --encoding a name such as cp1252."
+                f"Unknown encoding '{printable(known)}'. "
+                f"Give a name such as {option('encoding', 'cp1252')}."
             ) from None
         if known:
             raise QladderError(
                 f"The file is not valid {known} text. Save it as UTF-8, "
-                "or name its encoding with --encoding."
+                f"or name its encoding with {option('encoding')}."
             ) from None
         # Digits and separators are the same in every legacy code page; only labels can be off.
         text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", "surrogateescape")

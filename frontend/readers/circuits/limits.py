@@ -1,6 +1,7 @@
 """The sizes past which a circuit is refused, before it is expanded."""
 
 from qladder.estimators.errors import QladderError
+from qladder.spelling import option
 
 # A circuit transpiled for a device declares all its qubits; the largest have about a thousand.
 MAX_QUBITS = 4096
@@ -30,7 +31,7 @@ def check_gates(count: int) -> None:
     if count > MAX_GATES:
         raise QladderError(
             f"The circuit expands past the limit of {MAX_GATES:,} gates. Shorten it, or cost the "
-            "problem without it: qladder resources --outcomes N."
+            f"problem without it, by giving resources {option('outcomes')}."
         )
 
 

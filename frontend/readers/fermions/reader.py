@@ -21,6 +21,7 @@ from qladder.readers.fermions.states import (
 )
 from qladder.readers.sources import CircuitSource
 from qladder.readers.text import decode, parse_json, printable
+from qladder.spelling import option
 
 __all__ = ["gaussian_state", "ground_state", "read_fermions", "slater_determinant"]
 
@@ -66,7 +67,7 @@ def _orbitals(flag: str | None) -> list[int] | None:
         return [int(word) for word in flag.split(",")]
     except ValueError:
         raise QladderError(
-            f"--orbitals takes numbers with commas, such as 0,1, not '{printable(flag)}'."
+            f"{option('orbitals')} takes numbers with commas, such as 0,1, not '{printable(flag)}'."
         ) from None
 
 

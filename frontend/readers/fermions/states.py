@@ -33,9 +33,27 @@ _ORTHONORMAL = 1e-8
 def slater_determinant(
     orbital_matrix: ArrayLike, orbitals: Sequence[int] | None = None
 ) -> CircuitSource:
-    """The oracle for the occupations of `orbitals` (all, by default) in a Slater determinant.
+    """A source for the occupations of some spin orbitals in a Slater determinant.
 
-    Row j of `orbital_matrix` gives particle j's amplitude in each spin orbital.
+    Its circuit is OpenFermion's network of Givens rotations, with spin orbital j on qubit j.
+
+    Args:
+        orbital_matrix: One row a particle and one column a spin orbital, for up to 128 of them.
+            Row j holds particle j's amplitudes. Independent rows are made orthonormal.
+        orbitals: The spin orbitals whose occupations are the outcome, numbered from 0, most
+            significant first. By default, all of them.
+
+    Returns:
+        A source to pass to `estimate`, `resources`, `compile` or `verify`.
+
+    Raises:
+        QladderError: If the rows are dependent, or `orbitals` are not columns of the matrix.
+
+    Example:
+        >>> import qladder
+        >>> source = qladder.slater_determinant([[0.6, 0.8, 0], [0, 0, 1]], orbitals=[0])
+        >>> source.description
+        'Slater determinant of 2 particles; occupations of 0 of 3 spin orbitals'
     """
     matrix = _matrix(orbital_matrix, "The orbital matrix")
     particles, modes = matrix.shape
@@ -61,10 +79,30 @@ def gaussian_state(
     orbitals: Sequence[int] | None = None,
     particles: int | None = None,
 ) -> CircuitSource:
-    """The same in the ground state of an `openfermion.QuadraticHamiltonian`.
+    """A source for the occupations of some spin orbitals in a free-fermion ground state.
 
-    If it conserves their number, `particles` fills that many of its lowest levels; by default
-    those of negative energy are filled.
+    Its circuit is OpenFermion's, with spin orbital j on qubit j. It is checked against the
+    state's correlation matrix.
+
+    Args:
+        quadratic_hamiltonian: An `openfermion.QuadraticHamiltonian` on up to 128 spin orbitals,
+            with or without pairing terms.
+        orbitals: The spin orbitals whose occupations are the outcome, numbered from 0, most
+            significant first. By default, all of them.
+        particles: How many of the lowest levels to fill, if there is no pairing. By default,
+            those of negative energy are filled.
+
+    Returns:
+        A source to pass to `estimate`, `resources`, `compile` or `verify`.
+
+    Raises:
+        QladderError: If the ground state is degenerate, or the Hamiltonian is not Hermitian.
+
+    Example:
+        >>> import numpy, openfermion, qladder
+        >>> hopping = openfermion.QuadraticHamiltonian(numpy.array([[0, -1], [-1, 0]]))
+        >>> qladder.gaussian_state(hopping, orbitals=[0]).description
+        'Gaussian ground state of 1 particles; occupations of 0 of 2 spin orbitals'
     """
     import openfermion
 
@@ -100,11 +138,35 @@ def ground_state(
     particles: int | None = None,
     spin: int | None = None,
 ) -> CircuitSource:
-    """The same in the exact ground state of a Hamiltonian on at most 20 spin orbitals.
+    """A source for the occupations of some spin orbitals in an exact ground state.
 
-    `hamiltonian` is an OpenFermion fermionic operator, a `MolecularData` or the path of its file.
-    `particles` and `spin` (up less down; even orbitals are up) fix the sector. By default an
-    operator has neither fixed, and a molecule has its own electrons and multiplicity.
+    The Hamiltonian is diagonalised classically, and the circuit prepares the amplitudes found,
+    with spin orbital j on qubit j. Even spin orbitals have spin up, and odd ones spin down.
+
+    Args:
+        hamiltonian: On up to 20 spin orbitals: OpenFermion's `FermionOperator`,
+            `InteractionOperator`, `QuadraticHamiltonian`, `DiagonalCoulombHamiltonian` or
+            `MolecularData`, or the path of a `MolecularData` file.
+        orbitals: The spin orbitals whose occupations are the outcome, numbered from 0, most
+            significant first. By default, all of them.
+        particles: The number of particles. By default a molecule has its own electrons, and an
+            operator whichever number gives the lowest energy.
+        spin: Up less down particles, which is twice S_z. By default a molecule with its own
+            electrons has its multiplicity less one, and otherwise the spin is left free.
+
+    Returns:
+        A source to pass to `estimate`, `resources`, `compile` or `verify`.
+
+    Raises:
+        QladderError: If the ground state is degenerate, or the Hamiltonian is too large, is not
+            Hermitian or does not conserve what was fixed.
+
+    Example:
+        >>> import openfermion, qladder
+        >>> dimer = openfermion.fermi_hubbard(2, 1, tunneling=1.0, coulomb=3.0)
+        >>> source = qladder.ground_state(dimer, orbitals=[0, 1], particles=2)
+        >>> source.description
+        'ground state with 2 particles, energy -1; occupations of 0, 1 of 4 spin orbitals'
     """
     import openfermion
 

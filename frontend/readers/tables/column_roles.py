@@ -23,6 +23,7 @@ from qladder.readers.tables.vocabulary import (
     is_total,
     is_weight_name,
 )
+from qladder.spelling import option
 
 # Three unnamed numbers rising by one are taken for an index beside a column of counts. Under a
 # name, or to drop a value from a row, it takes five, which counts hardly ever do by chance.
@@ -89,7 +90,7 @@ def label_columns(table: Table, chosen: int) -> list[int]:
 
 
 def names_of_rows(table: Table, left_out: Sequence[int]) -> Sequence[str] | None:
-    """What --row can call the rows, given the columns that hold no counts."""
+    """What the user can call the rows, given the columns that hold no counts."""
     if table.index is not None:
         return table.index
     columns = [j for j in left_out if not is_remark_name(table.name(j))]
@@ -138,7 +139,7 @@ def _is_named_label(table: Table, column: int, is_leading: bool) -> bool:
         return True
     raise QladderError(
         f"Column {numbered(column, table.names)} could hold labels or counts. List all the "
-        "columns that hold labels with --labels, or give --labels none."
+        f"columns that hold labels with {option('labels')}, or give {option('labels', 'none')}."
     )
 
 
@@ -161,7 +162,8 @@ def _first_column_holds_labels(table: Table, column: int, options: TableOptions)
     if len(set(cells)) == len(cells) and _may_be_identifiers(table, column, cells):
         raise QladderError(
             f"Column {numbered(column, table.names)}, which starts {quoted(', '.join(cells[:3]))}, "
-            f"could hold labels (give --labels {column + 1}) or counts (give --labels none)."
+            f"could hold labels (give {option('labels', column + 1)}) or counts "
+            f"(give {option('labels', 'none')})."
         )
     return False
 

@@ -66,7 +66,7 @@ class Table:
         return [row[column] for row in self.rows]
 
     def place(self, row: int, column: int, row_names: Sequence[str] | None) -> str:
-        """Where a cell is, in the terms of --row and --column and in those of the file."""
+        """Where a cell is, as the options number it and as the file does."""
         line = "" if self.lines is None else f", on {self.line_word} {self.lines[row]}"
         return f"row {numbered(row, row_names)}, column {numbered(column, self.names)}{line}"
 

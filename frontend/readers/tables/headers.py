@@ -11,6 +11,7 @@ from qladder.readers.tables.grid import Grid, Row, glance
 from qladder.readers.tables.number_cells import counts_up, is_number, is_whole, rises
 from qladder.readers.tables.options import TableOptions, quoted
 from qladder.readers.tables.vocabulary import is_label_name, is_missing, is_weight_name
+from qladder.spelling import option
 
 _UNIT = re.compile(r"|[(\[]\D*[)\]]|units?|%|-", re.I)
 _CAPTION = re.compile(r"Table|Figure|Fig\.")
@@ -69,7 +70,9 @@ def find_header(grid: Grid, shape: Shape, options: TableOptions) -> tuple[int | 
         return None, 0
     if options.header is not None:
         if int(options.header) not in grid.lines:
-            raise QladderError(f"--header {options.header} names an empty {grid.line_word}.")
+            raise QladderError(
+                f"{option('header', options.header)} names an empty {grid.line_word}."
+            )
         header = grid.lines.index(int(options.header))
         return header, header + 1
     if options.observations:
@@ -90,7 +93,8 @@ def _doubt(grid: Grid, index: int) -> QladderError:
     line = grid.lines[index]
     return QladderError(
         f"{grid.line_word.capitalize()} {line}, {quoted(' | '.join(grid.rows[index][:20]))}, could "
-        f"be a heading (give --header {line}) or a row of data (give --header none)."
+        f"be a heading (give {option('header', line)}) or a row of data "
+        f"(give {option('header', 'none')})."
     )
 
 

@@ -13,6 +13,7 @@ from qladder.readers.tables.headers import Shape, find_header
 from qladder.readers.tables.number_cells import is_number
 from qladder.readers.tables.options import TableOptions, quoted
 from qladder.readers.tables.vocabulary import is_label_name
+from qladder.spelling import option
 
 _FOOTNOTE = re.compile(r"(?:sources?|notes?) ?:|\(\d+ rows?\)|.*dtype: |\* ?\w", re.I)
 
@@ -28,7 +29,7 @@ def find_table(grid: Grid, options: TableOptions) -> Table:
     if not rows:
         raise QladderError(
             f"There are no rows of data under the header on {grid.line_word} {grid.lines[-1]}. "
-            "If that is data too, give --header none."
+            f"If that is data too, give {option('header', 'none')}."
         )
     usual = Counter(map(len, glance(rows))).most_common(1)[0][0]
     names = _column_names(grid, header, rows, usual, options)
@@ -44,7 +45,8 @@ def find_table(grid: Grid, options: TableOptions) -> Table:
     is_guessed = options.observations and header is None and options.header is None
     if is_guessed and len(rows) > 1 and not is_number(rows[0][0]) and rows.count(rows[0]) == 1:
         notes.append(
-            f"{quoted(rows[0][0])} was counted. If it is a heading, give --header {lines[0]}."
+            f"{quoted(rows[0][0])} was counted. If it is a heading, "
+            f"give {option('header', lines[0])}."
         )
     if usual == 1 and not grid.notes and lines[-1] - lines[0] >= len(lines):
         notes.append("Empty rows between the values were skipped, not read as zeros.")
@@ -114,6 +116,6 @@ def _checked_width(
             raise QladderError(
                 f"Line {line}, {quoted(grid.delimiter.join(row[:20]))}, has {len(row)} column(s) "
                 f"where {expected} were expected. {fault} a label or number holds the delimiter: "
-                "put such a cell in double quotes, or give --delimiter."
+                f"put such a cell in double quotes, or give {option('delimiter')}."
             )
     return expected

@@ -12,6 +12,7 @@ from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
 from qladder.readers.tables.options import quoted
 from qladder.readers.tables.vocabulary import is_count_name
+from qladder.spelling import option
 
 _GAPS = " \u00a0\u202f\u2009'\u2019_"
 _MINUS = "\u2212"
@@ -114,7 +115,7 @@ def _bad_cell(cell: str, place: str, mark: str) -> QladderError:
     elif cell.startswith("="):
         fault = "a formula with no saved result. Open the file in a spreadsheet and save it."
     elif is_number(cell):
-        fault = f"{quoted(cell)}, not a number with a decimal {_MARK_NAMES[mark]}. Check --decimal."
+        fault = f"{quoted(cell)}, not a number under {option('decimal', _MARK_NAMES[mark])}."
     else:
         fault = f"{quoted(cell)}, which is not a finite number. Correct it."
     return QladderError(f"The value at {place} is {fault}")
@@ -157,6 +158,6 @@ def _mark_of_three_places(
     thousands, fraction = example.replace(seen, ""), example.replace(seen, ".")
     raise QladderError(
         f"The value {quoted(example)} at {place(marked[0])} could be {quoted(thousands)} (give "
-        f"--decimal {_MARK_NAMES[other]}) or the fraction {quoted(fraction)} (give --decimal "
-        f"{_MARK_NAMES[seen]})."
+        f"{option('decimal', _MARK_NAMES[other])}) or the fraction {quoted(fraction)} (give "
+        f"{option('decimal', _MARK_NAMES[seen])})."
     )

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from qladder.estimators.errors import QladderError
 from qladder.readers.text import printable
+from qladder.spelling import option
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -58,16 +59,19 @@ class TableOptions:
 
     def __post_init__(self) -> None:
         if self.row is not None and self.column is not None:
-            raise QladderError("Give --row or --column, not both: a sample is one or the other.")
+            raise QladderError(
+                f"Give {option('row')} or {option('column')}, not both: "
+                "a sample is one or the other."
+            )
         if self.header not in (None, "none") and not _POSITION.fullmatch(str(self.header)):
-            raise QladderError("--header takes the number of a line, or 'none'.")
+            raise QladderError(f"{option('header')} takes the number of a line, or 'none'.")
         if self.totals not in (None, "drop", "keep"):
-            raise QladderError("--totals takes 'drop' or 'keep'.")
+            raise QladderError(f"{option('totals')} takes 'drop' or 'keep'.")
         if self.decimal is not None and self.decimal not in _DECIMAL_MARKS:
-            raise QladderError("--decimal takes 'point' or 'comma'.")
+            raise QladderError(f"{option('decimal')} takes 'point' or 'comma'.")
         if self.separator is not None and (len(self.separator) > 1 or self.separator in {*'"\r\n'}):
             raise QladderError(
-                "--delimiter takes comma, semicolon, tab, space, none or one character."
+                f"{option('delimiter')} takes comma, semicolon, tab, space, none or one character."
             )
 
     @property
@@ -98,9 +102,11 @@ def listing(indices: Sequence[int], names: Sequence[str] | None) -> str:
     return f"{shown} and {more:,} more" if more > 0 else shown
 
 
-def pick(choice: object, names: Sequence[str] | None, size: int, kind: str, flag: str = "") -> int:
+def pick(
+    choice: object, names: Sequence[str] | None, size: int, kind: str, keyword: str = ""
+) -> int:
     """The index of the row, column or sheet that `choice` names, or numbers from 1."""
-    flag = flag or f"--{kind}"
+    keyword = keyword or kind
     wanted = str(choice).strip()
     by_name = [] if wanted.startswith("number:") else _named(wanted.removeprefix("name:"), names)
     digits = wanted.removeprefix("number:")
@@ -108,20 +114,23 @@ def pick(choice: object, names: Sequence[str] | None, size: int, kind: str, flag
         index = int(digits) - 1
         if by_name and index not in by_name:
             raise QladderError(
-                f"{flag} {digits} could be {kind} {numbered(index, names)} or {kind} "
-                f"{numbered(by_name[0], names)}. Give {flag} number:{digits} or name:{digits}."
+                f"{option(keyword, choice)} could be {kind} {numbered(index, names)} or {kind} "
+                f"{numbered(by_name[0], names)}. Give {option(keyword, f'number:{digits}')} or "
+                f"{option(keyword, f'name:{digits}')}."
             )
         return index
     if len(by_name) == 1:
         return by_name[0]
     if by_name:
         raise QladderError(
-            f"Several {kind}s have that name: {listing(by_name, names)}. Give {flag} a number."
+            f"Several {kind}s have that name: {listing(by_name, names)}. "
+            f"Give {option(keyword)} a number."
         )
     # Comparing with every name of a very long table would take longer than reading it.
     close = difflib.get_close_matches(wanted, names[:10_000], n=1) if names else []
     raise QladderError(
-        f"There is no {kind} {quoted(wanted)}. Give {flag} one of: {listing(range(size), names)}."
+        f"There is no {kind} {quoted(wanted)}. "
+        f"Give {option(keyword)} one of: {listing(range(size), names)}."
         + (f" Did you mean {quoted(close[0])}?" if close else "")
     )
 

@@ -18,6 +18,7 @@ from qladder.readers.tables.plain_text.spaced import read_counted_lines
 from qladder.readers.tables.selection import select
 from qladder.readers.tables.weights import weigh
 from qladder.readers.text import decode, printable
+from qladder.spelling import option
 
 __all__ = ["TableOptions", "read_object", "read_table"]
 
@@ -47,7 +48,7 @@ def _read_file(data: bytes, suffix: str, options: TableOptions) -> WeightSource:
         source = weigh(select(find_table(grid, options), options), options)
         return replace(source, description=f"sheet {quoted(title)}, {source.description}")
     if options.sheet is not None:
-        raise QladderError("Only a workbook has sheets. Leave out --sheet.")
+        raise QladderError(f"Only a workbook has sheets. Leave out {option('sheet')}.")
     if data.startswith(b"\x93NUMPY"):
         return read_container(load_npy(data), options)
     text, notes = decode(data, options.encoding)

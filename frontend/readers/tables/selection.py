@@ -25,6 +25,7 @@ from qladder.readers.tables.vocabulary import (
     is_total,
     is_weight_name,
 )
+from qladder.spelling import option
 
 # Few titles are longer; further down, text among the counts is simply a bad cell.
 _LATE_HEADER_ROWS = 5
@@ -49,7 +50,7 @@ def _named_column(table: Table, choice: str | int) -> int:
         return pick(choice, table.names, table.width, "column")
     except QladderError as error:
         if table.names is None and table.lines and str(choice) in table.rows[0]:
-            hint = f"If the first row names the columns, give --header {table.lines[0]}."
+            hint = f"If the first row names the columns, give {option('header', table.lines[0])}."
             raise QladderError(f"{error} {hint}") from None
         raise
 
@@ -58,7 +59,7 @@ def _declared_labels(table: Table, options: TableOptions) -> list[int] | None:
     if options.labels is None:
         return None
     parts = [] if options.labels == "none" else str(options.labels).split(",")
-    return [pick(part, table.names, table.width, "column", "--labels") for part in parts]
+    return [pick(part, table.names, table.width, "column", "labels") for part in parts]
 
 
 def _is_one_row(table: Table, options: TableOptions) -> bool:
@@ -80,7 +81,8 @@ def _only_column(table: Table, options: TableOptions, declared: list[int] | None
     if options.observations:
         raise QladderError(
             f"Several columns could hold the observations: {listing(columns, table.names)}. "
-            "Choose one with --column, or give --delimiter none to count whole lines."
+            f"Choose one with {option('column')}, or give {option('delimiter', 'none')} to count "
+            "whole lines."
         )
     numeric = [
         j for j in columns if holds_numbers(some_cells(table, j)) or awaits_numbers(table, j)
@@ -88,7 +90,8 @@ def _only_column(table: Table, options: TableOptions, declared: list[int] | None
     if not numeric:
         raise QladderError(
             f"None of the columns holds counts: {listing(columns, table.names)}. For raw "
-            "observations give --observations; if the columns are wrongly split, --delimiter."
+            f"observations give {option('observations', True)}; if the columns are wrongly split, "
+            f"{option('delimiter')}."
         )
     candidates = numeric
     if declared is None:
@@ -100,12 +103,16 @@ def _only_column(table: Table, options: TableOptions, declared: list[int] | None
     if not candidates:
         raise QladderError(
             f"The only numbers, in column {listing(numeric, table.names)}, look like labels. "
-            "If they are counts, choose the column with --column."
+            f"If they are counts, choose the column with {option('column')}."
         )
     raise QladderError(
         f"Several columns could hold the counts: {listing(candidates, table.names)}. Choose one "
-        f"with --column, or one of the {len(table.rows):,} rows with --row."
-        + (" If 1,5 is one number, give --delimiter none." if _may_be_one_column(table) else "")
+        f"with {option('column')}, or one of the {len(table.rows):,} rows with {option('row')}."
+        + (
+            f" If 1,5 is one number, give {option('delimiter', 'none')}."
+            if _may_be_one_column(table)
+            else ""
+        )
     )
 
 
@@ -119,8 +126,9 @@ def _check_for_split_numbers(table: Table, column: int) -> None:
         example = table.delimiter.join(table.rows[0][column : column + 2])
         raise QladderError(
             f"{quoted(example)} could be one number, or a count and a label. If it is a count and "
-            f"a label, give --column {column + 1}. If it is one number, give --delimiter none "
-            "when each line holds nothing else, or else part the columns with tabs."
+            f"a label, give {option('column', column + 1)}. If it is one number, give "
+            f"{option('delimiter', 'none')} when each line holds nothing else, or else part the "
+            "columns with tabs."
         )
 
 
@@ -167,7 +175,8 @@ def _check_for_late_header(table: Table, column: int, row_names: Sequence[str] |
         row = texts[-1]
         raise QladderError(
             f"The value at {table.place(row, column, row_names)} is {quoted(top[row])}, which is "
-            f"not a number. Correct it, or give --header {table.lines[row]} if it is a heading."
+            f"not a number. Correct it, or give {option('header', table.lines[row])} if it is a "
+            "heading."
         )
 
 
@@ -185,18 +194,18 @@ def _review_labels(
         _THOUSANDS.fullmatch(",".join(row)) for row in glance(table.rows)
     ):
         example = quoted(",".join(table.rows[0]))
-        notes.append(f"If {example} is one number, give --delimiter none.")
+        notes.append(f"If {example} is one number, give {option('delimiter', 'none')}.")
     has_other_numbers = any(table.name(j) or table.names is None for j in {*numeric} - {*keys})
     if has_other_numbers and len(set(labels) - {""}) < len(labels) - labels.count(""):
         raise QladderError(
             f"Labels repeat in column {listing(keys, table.names)}, but other columns may tell "
-            f"those rows apart. Give --labels {','.join(str(key + 1) for key in keys)} to add "
-            "them up, or --labels none to keep each row as an outcome."
+            f"those rows apart. Give {option('labels', ','.join(str(key + 1) for key in keys))} "
+            f"to add them up, or {option('labels', 'none')} to keep each row as an outcome."
         )
     if len(keys) > 1 and len(set(table.column(keys[0]))) < len(set(labels)):
         notes.append(
             f"Outcomes are told apart by columns {listing(keys, table.names)} together. "
-            "To add up rows by fewer of them, give --labels."
+            f"To add up rows by fewer of them, give {option('labels')}."
         )
     return notes
 

@@ -15,6 +15,7 @@ from qladder.readers.tables.grid import Sample
 from qladder.readers.tables.number_cells import are_whole, is_number
 from qladder.readers.tables.options import TableOptions
 from qladder.readers.tables.vocabulary import is_statistic, is_total, may_be_total
+from qladder.spelling import option
 
 # Fractions rounded for print can miss their printed total by this share.
 _ROUNDED_TOLERANCE = 0.02
@@ -70,7 +71,8 @@ def find_totals(
 def _doubt(sample: Sample, index: int, finding: str) -> QladderError:
     return QladderError(
         f"The entry at {sample.place(index)} {finding}. "
-        "Give --totals drop to leave it out, or --totals keep to count it."
+        f"Give {option('totals', 'drop')} to leave it out, "
+        f"or {option('totals', 'keep')} to count it."
     )
 
 
@@ -90,7 +92,7 @@ def _unnamed_total(
         raise _doubt(sample, last, "is the sum of the others")
     notes.append(
         f"The entry at {sample.place(last)} is the sum of the others. It was kept; "
-        "if it is a total, give --totals drop."
+        f"if it is a total, give {option('totals', 'drop')}."
     )
     return []
 

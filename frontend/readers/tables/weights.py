@@ -18,6 +18,7 @@ from qladder.readers.tables.number_cells import are_whole, is_number, is_zero_pa
 from qladder.readers.tables.options import TableOptions, quoted
 from qladder.readers.tables.totals import find_totals, without_blank_total
 from qladder.readers.tables.vocabulary import is_missing
+from qladder.spelling import option
 
 # Dividing by a power of two is exact, and this one keeps any sum of weights finite.
 _OVERFLOW_SCALE = 2**64
@@ -55,7 +56,9 @@ def weigh(sample: Sample, options: TableOptions) -> WeightSource:
         weights = _merge_repeats(weights, labels, notes)
         notes += _stray_label(labels)
     elif len(weights) >= _MANY_BITS and np.array_equal(np.unique(weights), (0, 1)):
-        notes.append("Every value is 0 or 1. If they are raw results, give --observations.")
+        notes.append(
+            f"Every value is 0 or 1. If they are raw results, give {option('observations', True)}."
+        )
     return _source(weights, scale, sample.what, notes)
 
 
@@ -73,7 +76,10 @@ def count_observations(
     if lacking is not None:
         notes.append(f"{quoted(lacking)} was counted as an outcome, not as a missing value.")
     if len(counts) == counts.total() > 1:
-        notes.append("No observation occurs twice. If these are counts, leave out --observations.")
+        notes.append(
+            "No observation occurs twice. "
+            f"If these are counts, leave out {option('observations', True)}."
+        )
     return _source(weights, 1, f"observations in {what}", notes)
 
 
@@ -95,7 +101,7 @@ def _numbers(sample: Sample, options: TableOptions, notes: list[str]) -> Floats:
             raise QladderError(
                 f"The values in {sample.what}, such as {quoted(cells[-1])} at "
                 f"{sample.place(len(cells) - 1)}, are not counts. If each is one observation, "
-                "give --observations."
+                f"give {option('observations', True)}."
             )
         weights, remarks = parse_numbers(
             cells, sample.place, options.decimal_mark, sample.delimiter, sample.name

@@ -20,6 +20,7 @@ from qladder.readers.tables.grid import Sample
 from qladder.readers.tables.number_cells import cell_text
 from qladder.readers.tables.options import TableOptions, listing, pick, quoted
 from qladder.readers.tables.weights import count_observations, weigh
+from qladder.spelling import option
 
 Values = Sequence[Any] | NDArray[Any]
 
@@ -72,8 +73,8 @@ def read_array(array: NDArray[Any], what: str, options: TableOptions) -> WeightS
         shots = [tuple(row) for row in array.tolist()]
         return _read(shots, f"the rows of {what}", lambda i: f"row {i + 1}", options)
     raise QladderError(
-        f"Several samples are in {what}. Choose a column with --column "
-        f"({listing(range(columns), None)}) or a row with --row (1 to {rows:,})."
+        f"Several samples are in {what}. Choose a column with {option('column')} "
+        f"({listing(range(columns), None)}) or a row with {option('row')} (1 to {rows:,})."
     )
 
 
@@ -85,9 +86,9 @@ def read_values(
     may_hold_total: bool = True,
 ) -> WeightSource:
     """A flat run of values, which has no rows or columns to choose from."""
-    for flag, choice in (("--row", options.row), ("--column", options.column)):
+    for keyword, choice in (("row", options.row), ("column", options.column)):
         if choice is not None and str(choice) != "1":
-            raise QladderError(f"There is only one sample in {what}. Leave out {flag}.")
+            raise QladderError(f"There is only one sample in {what}. Leave out {option(keyword)}.")
 
     def place(index: int) -> str:
         return f"entry {index + 1}" + (f" ({quoted(labels[index])})" if labels else "")
@@ -141,9 +142,9 @@ def _weights(values: Values, place: Callable[[int], str]) -> Floats | list[str]:
             with np.errstate(over="ignore", invalid="ignore"):
                 return np.array(values, np.float64)
         values = values.astype(str).tolist() if values.dtype.kind in "mM" else values.tolist()
-    kinds = set(map(type, values))
+    kinds, counting = set(map(type, values)), option("observations", True)
     for kind, fault in (
-        (bool | np.bool_, "true or false, not a count. To count them, give --observations"),
+        (bool | np.bool_, f"true or false, not a count. To count them, give {counting}"),
         (complex | np.complexfloating, "complex. For amplitudes, give their squared magnitudes"),
     ):
         if any(issubclass(seen, kind) for seen in kinds):

@@ -23,6 +23,7 @@ from qladder.readers.tables.options import TableOptions, listing, pick, quoted
 from qladder.readers.tables.selection import select
 from qladder.readers.tables.vocabulary import is_weight_name
 from qladder.readers.tables.weights import weigh
+from qladder.spelling import option
 
 _LISTS = (list, tuple, np.ndarray)
 _CONTAINERS = (Mapping, *_LISTS)
@@ -120,7 +121,9 @@ def _read_mapping(mapping: Mapping[Any, Any], options: TableOptions) -> WeightSo
     if any(issubclass(kind, _CONTAINERS) for kind in set(map(type, values))):
         return _read_nested(mapping, options)
     if options.observations:
-        raise QladderError("A mapping holds counts already. Leave out --observations.")
+        raise QladderError(
+            f"A mapping holds counts already. Leave out {option('observations', True)}."
+        )
     is_tally = isinstance(mapping, Counter)
     return read_values(values, "the mapping", options, list(mapping), may_hold_total=not is_tally)
 
@@ -152,7 +155,7 @@ def _read_nested(mapping: Mapping[Any, Any], options: TableOptions) -> WeightSou
     else:
         raise QladderError(
             f"The counts could be under these keys: {listing(range(len(paths)), paths)}. "
-            "Choose one with --column."
+            f"Choose one with {option('column')}."
         )
     return _within(f"key {quoted(path)}", found[path], options)
 

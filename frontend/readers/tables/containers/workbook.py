@@ -17,6 +17,7 @@ from qladder.readers.tables.grid import Grid, Row
 from qladder.readers.tables.number_cells import cell_text, is_number
 from qladder.readers.tables.options import TableOptions, listing, pick
 from qladder.readers.text import printable
+from qladder.spelling import option
 
 _FORMULA_END = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)"
 _FORMULA = re.compile(_FORMULA_END)
@@ -60,7 +61,8 @@ def _read_sheet(data: bytes, options: TableOptions) -> tuple[Grid, str]:
         ]
         if len(filled) > 1:
             raise QladderError(
-                f"Several sheets hold data: {listing(filled, titles)}. Choose one with --sheet."
+                f"Several sheets hold data: {listing(filled, titles)}. "
+                f"Choose one with {option('sheet')}."
             )
         chosen = filled[0] if filled else 0
     rows, lines = [], []

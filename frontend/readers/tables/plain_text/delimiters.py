@@ -11,6 +11,7 @@ from qladder.readers.tables.number_cells import is_number, rises
 from qladder.readers.tables.options import TableOptions, quoted
 from qladder.readers.tables.plain_text.spaced import split_words
 from qladder.readers.tables.vocabulary import is_weight_name
+from qladder.spelling import option
 
 # In order of preference: a comma is the likeliest to be part of a label or number.
 _DELIMITERS = "\t;|,"
@@ -79,7 +80,7 @@ def _delimiter_beside_commas(sample: Sequence[str], suffix: str, options: TableO
     is_ragged = len(data) > len(with_comma)
     are_fractions = len(numbers) > 1 and all(number.startswith("0,") for number in numbers)
     if all(len(words) == 1 for words in with_comma):
-        other, flag = "", "none"
+        other, name = "", "none"
         heading = "" if is_number(sample[0].strip()) else sample[0].strip()
         if options.decimal or are_fractions or is_weight_name(heading):
             return other
@@ -88,14 +89,14 @@ def _delimiter_beside_commas(sample: Sequence[str], suffix: str, options: TableO
         if not rises([line.partition(",")[0] for line in data if is_number(line)]):
             return other
     else:
-        other, flag = " ", "space"
+        other, name = " ", "space"
         if suffix == ".csv":
             return ","
         if options.decimal or are_fractions or is_ragged:
             return other
     raise QladderError(
-        f"The comma in {quoted(numbers[0])} could part two columns (give --delimiter comma) "
-        f"or belong to a number (give --delimiter {flag})."
+        f"The comma in {quoted(numbers[0])} could part two columns (give "
+        f"{option('delimiter', 'comma')}) or belong to a number (give {option('delimiter', name)})."
     )
 
 
