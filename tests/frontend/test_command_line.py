@@ -1,25 +1,68 @@
 import json
 import os
+import string
 import subprocess
 import sys
 
 import pytest
+from scipy.stats import entropy
+
+# Zipf's law on 26 letters, with a total past 2^32.
+LETTERS = {letter: 2 * 10**9 // rank for rank, letter in enumerate(string.ascii_uppercase, 1)}
+# With this little chance of a miss, no test rests on its seed.
+SURE = "--confidence=0.999999"
 
 
-def test_the_main_job(run, public_inputs):
+def test_the_main_job(run, tmp_path):
+    path = tmp_path / "letters.txt"
+    path.write_text("".join(f"{letter} {count}\n" for letter, count in LETTERS.items()))
     result = run(
-        *("estimate", public_inputs / "english_monograms.txt", "--entropy", "shannon"),
-        *("--epsilon", 0.25, "--device", "sycamore", "--backend", "qsim", "--seed", 1, "--json"),
+        *("estimate", path, "--entropy", "shannon", "--epsilon", 0.25, SURE),
+        *("--device", "sycamore", "--backend", "qsim", "--seed", 1, "--json"),
     )
     answer = json.loads(result.stdout)
-    assert abs(answer["estimate"] - 2.900544) <= 0.25
+    assert abs(answer["estimate"] - entropy(list(LETTERS.values()))) <= 0.25
     assert (answer["qubits"]["total"], answer["qubits"]["extra"]) == (16, 4)
     assert answer["backend"] == "qsim"
+
+
+def check_entropy(run, path, flags, expected):
+    options = ["--strategy=fused", "--backend=spectral", "--epsilon=0.3", SURE, "--seed=0"]
+    answer = json.loads(run("estimate", path, *flags, *options, "--json").stdout)
+    assert answer["exact"] == pytest.approx(expected, abs=2e-6)
+    assert abs(answer["estimate"] - expected) <= 0.3
+
+
+OTUS = "# From a biom file\n#OTU ID\tgut\tskin\n8812\t9\t0\n407\t1\t0\nNew3\t2\t5\n"
+QASM = 'OPENQASM 2.0;\ninclude "qelib1.inc";\nqreg q[2];\ncreg c[2];\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "weights"),
+    [
+        ("oak,elm,ash\n4,0,9\n7,2,1\n", ["--row", 2], [7, 2, 1]),
+        (OTUS, ["--column", "gut"], [9, 1, 2]),
+        (OTUS, ["--column", "skin"], [1]),
+        ('{"01": 140, "00": 25, "10": 35}', [], [140, 25, 35]),
+        (QASM + "gate g a,b { ry(pi/3) a; cx a,b; }\ng q[0],q[1];\nmeasure q -> c;", [], [3, 1]),
+        ((QASM + "sx q;\nbarrier q;\nmeasure q -> c;\n").replace("\n", "\r\n"), [], [1] * 4),
+        (
+            QASM + "h q[0];\nmeasure q[0] -> c[0];\nry(pi/3) q[1];\nmeasure q[1] -> c[1];",
+            [],
+            [3, 1] * 2,
+        ),
+    ],
+    ids=["row", "column", "one outcome", "counts", "own gate", "barrier", "early measurement"],
+)
+def test_each_kind_of_file_gives_its_entropy_in_bits(run, tmp_path, text, flags, weights):
+    (tmp_path / "source").write_bytes(text.encode())
+    check_entropy(run, tmp_path / "source", [*flags, "--base=2"], entropy(weights, base=2))
 
 
 @pytest.mark.parametrize(
     ("name", "flags", "expected"),
     [
+        ("english_monograms.txt", [], 2.900544),
         ("BCI.csv", ["--row", 2], 3.848471),
         ("otu-table.tsv", ["--column", "p2"], 1.790314),
         ("otu-table.tsv", ["--column", "f4"], 0),
@@ -30,10 +73,7 @@ def test_the_main_job(run, public_inputs):
     ],
 )
 def test_public_files_give_their_known_answers(run, public_inputs, name, flags, expected):
-    options = ["--strategy=fused", "--epsilon=0.3", "--seed=0", "--json"]
-    answer = json.loads(run("estimate", public_inputs / name, *flags, *options).stdout)
-    assert answer["exact"] == pytest.approx(expected, abs=2e-6)
-    assert abs(answer["estimate"] - expected) <= 0.3
+    check_entropy(run, public_inputs / name, flags, expected)
 
 
 def test_json_has_the_promised_keys(run):

@@ -237,6 +237,12 @@ def test_public_phase_estimation_is_refused_with_its_line(public_inputs):
         read_qasm((public_inputs / "ipea_n2.qasm").read_text(), "ipea")
 
 
+def test_a_measurement_before_a_reset_and_a_condition_is_refused_with_both_lines():
+    text = f"{TWO}qreg q[2];\ncreg c[1];\nh q;\nmeasure q[0] -> c[0];\nreset q[0];\nif(c==1) x q;"
+    with pytest.raises(QladderError, match=r"line 7: .* line 6, so the circuit is not unitary"):
+        read_qasm(text, "test")
+
+
 def test_the_delays_of_a_scheduled_qiskit_circuit_are_ignored():
     text = "OPENQASM 2.0;\nopaque delay_139(d) q0;\nqreg q[1];\nx q[0];\ndelay_139(8.0) q[0];"
     assert len(read_qasm(text, "test").circuit) == 1

@@ -1,4 +1,5 @@
 import contextlib
+import doctest
 import io
 import itertools
 import json
@@ -116,7 +117,8 @@ def test_molecule_has_the_stored_full_ci_energy(name):
 def test_result_does_not_depend_on_units():
     terms = openfermion.fermi_hubbard(2, 1, 1.0, 4.0).terms
     tiny = {term: 1e-20 * value for term, value in terms.items()}
-    np.testing.assert_allclose(lowest_state(tiny, 4, 2, 0)[1], lowest_state(terms, 4, 2, 0)[1])
+    overlap = np.vdot(lowest_state(tiny, 4, 2, 0)[1], lowest_state(terms, 4, 2, 0)[1])
+    assert abs(overlap) == pytest.approx(1, abs=1e-12)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +134,12 @@ def test_description_gives_the_known_distribution(kind, orbitals, expected):
     np.testing.assert_allclose(distribution(described(kind, orbitals)), expected, atol=1e-9)
 
 
+@pytest.mark.parametrize("function", [slater_determinant, gaussian_state, ground_state])
+def test_the_docstring_example_runs(function):
+    (example,) = doctest.DocTestFinder().find(function, globs={})
+    assert doctest.DocTestRunner().run(example).failed == 0
+
+
 def test_flags_override_the_description():
     source = described("hubbard", "0", 4, orbitals=[1, 2], particles=2)
     np.testing.assert_allclose(distribution(source), [0, 1], atol=1e-12)
@@ -141,7 +149,7 @@ def test_molecule_file_is_read_from_its_bytes():
     assert looks_like_fermions(H2.read_bytes())
     from_bytes = distribution(read_fermions("-", H2.read_bytes(), "0,1", None))
     by_name = distribution(described("molecule", "0,1", name=H2.stem))
-    np.testing.assert_allclose(from_bytes, by_name)
+    np.testing.assert_allclose(from_bytes, by_name, atol=1e-12)
     assert 0 < scipy.stats.entropy(from_bytes) < np.log(2)
 
 

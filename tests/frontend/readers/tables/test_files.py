@@ -7,10 +7,12 @@ from scipy.stats import entropy
 from qladder.estimators.errors import QladderError
 from qladder.readers.tables.reader import TableOptions, read_table
 from qladder.readers.text import read_bytes
+from qladder.spelling import spelled
 
 
 def read(text, name="counts.txt", **options):
-    return read_table(text.encode(), name, TableOptions(**options))
+    with spelled(flags=True):
+        return read_table(text.encode(), name, TableOptions(**options))
 
 
 def counts(text, **options):
@@ -276,7 +278,7 @@ def test_a_counted_word_that_also_names_labels_stops_a_row():
 
 def test_a_number_that_is_also_another_rows_name_stops():
     text = "plot,a,b\n2,5,6\n7,1,9"
-    assert "number:2 or name:2" in refusal(text, row="2")
+    assert "--row number:2 or --row name:2" in refusal(text, row="2")
     assert counts(text, row="name:2") == [5, 6]
     assert counts(text, row="number:2") == [1, 9]
 
@@ -378,9 +380,57 @@ def test_control_characters_never_reach_a_message():
         {"delimiter": "xy"},
     ],
 )
-def test_bad_options_name_their_flag(options):
-    with pytest.raises(QladderError, match=f"--{next(iter(options))}"):
+def test_bad_options_are_named_as_the_caller_writes_them(options):
+    keyword = next(iter(options))
+    assert f"--{keyword}" in refusal("1", **options)
+    with pytest.raises(QladderError, match=f"{keyword}="):
         TableOptions(**options)
+
+
+SURVEY = """plot,oak,elm,ash,ash,Notes
+1,4,0,2,1,
+2,NA,1,1,0,flooded
+3,2,o,1,0,
+4,0,0,0,0,
+5,3,,1,2,"half cut, half burnt"
+6,1,3,0,0,
+"""
+
+
+def test_a_survey_with_bad_cells_is_read_where_it_is_sound():
+    assert counts(SURVEY, row=1) == [4, 0, 3]
+    assert counts(SURVEY, row=6) == [1, 3, 0]
+    assert counts(SURVEY, column=5) == [1, 0, 0, 0, 2, 0]
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({}, "Several columns"),
+        ({"row": 2}, "row 2.*column 2.*'NA'"),
+        ({"row": 3}, "row 3.*column 3.*'o'"),
+        ({"row": 4}, "zero"),
+        ({"row": 5}, "row 5.*column 3.*missing"),
+        ({"column": "oak"}, "row 2.*'NA'"),
+        ({"column": "ash"}, "Several columns have that name"),
+    ],
+)
+def test_a_survey_with_bad_cells_is_refused_where_they_are_needed(options, cause):
+    with pytest.raises(QladderError, match=cause):
+        read(SURVEY, **options)
+
+
+def test_a_wide_table_of_plots_gives_each_row():
+    plots = np.arange(50 * 225).reshape(50, 225) ** 2 % 23 // 4
+    lines = [[f"Genus.species{j}" for j in range(225)], *plots.tolist()]
+    text = "\n".join(",".join(map(str, line)) for line in lines)
+    assert [counts(text, row=row + 1) for row in range(3)] == plots[:3].tolist()
+
+
+def test_a_qiime_table_gives_each_column():
+    text = "# From a biom file\n#OTU ID\tgut\tskin\n8812\t9\t0\n407\t1\t0\nNew3\t2\t5\n"
+    assert counts(text, column="gut") == [9, 1, 2]
+    assert counts(text, column="skin") == [0, 0, 5]
 
 
 def read_public(folder, name, **options):
