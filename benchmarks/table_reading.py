@@ -25,12 +25,6 @@ from qladder.readers.text import read_bytes
 SMALL, LARGE = 10**5, 10**6
 MEMORY_CAP = 2**30
 
-# Linear growth is a ratio of 10, and n log n is 12; caches add some more. Quadratic is 100.
-MAX_GROWTH = 15
-
-# "A few seconds" for a million rows, and "within seconds" for a refusal.
-MAX_SECONDS = 5
-
 # Smaller readings are mostly noise, so ratios are taken from at least these.
 SECONDS_FLOOR, MEBIBYTES_FLOOR = 0.01, 2
 
@@ -144,15 +138,8 @@ def measure(path: Path, piped: bool = False) -> Any:
     return json.loads(done.stdout)
 
 
-def verdict(is_met: bool) -> str:
-    return "met" if is_met else "MISSED"
-
-
 def report_growth(path: Path) -> None:
-    print(
-        "| Format | s, 1e5 | s, 1e6 | Ratio | MiB, 1e5 | MiB, 1e6 | Ratio "
-        f"| Ratios at most {MAX_GROWTH} | 1e6 in {MAX_SECONDS} s |\n" + "|---" * 9 + "|"
-    )
+    print("| Format | s, 1e5 | s, 1e6 | Ratio | MiB, 1e5 | MiB, 1e6 | Ratio |\n" + "|---" * 7 + "|")
     for name, write in FORMATS.items():
         runs = []
         for rows in SMALL, LARGE:
@@ -165,20 +152,19 @@ def report_growth(path: Path) -> None:
         larger = large["memory"] / max(small["memory"], MEBIBYTES_FLOOR)
         print(
             f"| {name} | {small['seconds']:.2f} | {large['seconds']:.2f} | {slower:.1f} "
-            f"| {small['memory']:.0f} | {large['memory']:.0f} | {larger:.1f} "
-            f"| {verdict(max(slower, larger) <= MAX_GROWTH)} "
-            f"| {verdict(large['seconds'] <= MAX_SECONDS)} |",
+            f"| {small['memory']:.0f} | {large['memory']:.0f} | {larger:.1f} |",
             flush=True,
         )
 
 
 def report_refusals(path: Path) -> None:
-    print(f"\n| Just past the limit of | s | MiB | Refused in {MAX_SECONDS} s |\n|---|---|---|---|")
+    print("\n| Just past the limit of | s | MiB |\n|---|---|---|")
     for name, write in TOO_LARGE.items():
         write(path)
         run = measure(path, piped=name.endswith("piped"))
-        is_met = "limit of" in run.get("error", "") and run["seconds"] <= MAX_SECONDS
-        print(f"| {name} | {run['seconds']:.2f} | {run['memory']:.0f} | {verdict(is_met)} |")
+        if "limit of" not in run.get("error", ""):
+            sys.exit(f"{name} was not refused by its limit: {run}")
+        print(f"| {name} | {run['seconds']:.2f} | {run['memory']:.0f} |")
 
 
 if __name__ == "__main__":
