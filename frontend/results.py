@@ -5,6 +5,8 @@ from dataclasses import asdict, dataclass, field
 from pkgutil import resolve_name
 from typing import Any
 
+from qladder.compiler.costs.physical import PhysicalCost
+
 
 class Shown:
     """Prints as tables. Results are plain data, so the display is only looked up when asked for."""
@@ -71,11 +73,18 @@ class LevelEstimate:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate(Result):
-    """`interval` holds the true value with the stated confidence. `exact` plays no part in it.
+    """An estimate of an entropy, as `qladder.estimate` returns it.
+
+    `interval` holds the true value with the stated confidence. `exact` plays no part in it.
 
     The fields from `raw` on belong to real shots, whose hardware noise `interval` does not cover.
     `estimate` is then `mitigated`, or `raw` if mitigation was off. `modelled` maps each figure that
     comes from a formula to how it was found.
+
+    Example:
+        >>> result = qladder.estimate([1, 1], base=2, strategy="fused", backend="spectral", seed=1)
+        >>> round(result.exact, 6), result.unit
+        (1.0, 'bits')
     """
 
     estimate: float
@@ -140,7 +149,16 @@ class DeepestCircuit(Counts):
 class Resources(Counts, Result):
     """The counts of a whole run, every shot included, on the worst distribution.
 
+    `levels` has the counts of one call of each level, and `deepest` those of the deepest circuit.
+    `seconds` needs a device that states its durations, and `physical` is None unless asked for.
     `modelled` maps each figure that comes from a formula to the reason why.
+
+    Example:
+        >>> cost = qladder.resources(outcomes=4, epsilon=0.25, strategy="fused")
+        >>> cost.queries == sum(level.calls * level.queries for level in cost.levels)
+        True
+        >>> "t_count" in cost.modelled
+        True
     """
 
     shots: int
@@ -149,6 +167,8 @@ class Resources(Counts, Result):
     oracle: str
     levels: tuple[LevelResources, ...]
     deepest: DeepestCircuit
+    rotation_model: str = "ancilla-free"
+    physical: PhysicalCost | None = None
     modelled: Mapping[str, str]
     warnings: tuple[str, ...]
 
@@ -164,5 +184,13 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class Verification(Result):
+    """The checks that `qladder.verify` made. It has `passed` if none of them failed.
+
+    Example:
+        >>> result = qladder.verify([3, 1], epsilon=0.25, strategy="fused", runs=5)
+        >>> [check.name for check in result.checks if check.passed is False]
+        []
+    """
+
     passed: bool
     checks: tuple[Check, ...]

@@ -1,5 +1,6 @@
 """Costs, by counting each compiled block once and multiplying."""
 
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from functools import cache, cached_property
@@ -7,12 +8,14 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from qladder.compiler.clifford_t import is_rotation, rotation_precisions
+from qladder.compiler.costs.exact_angles import with_exact_angles
+from qladder.compiler.costs.rotation_depth import RotationDepth
+from qladder.compiler.costs.rotation_models import ANCILLA_FREE, RotationModel
 from qladder.compiler.oracles.oracle import ORACLE_TAG, OracleCost
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import Block, Program, Step, query_count, total, uses
 from qladder.compiler.schedule import Timeline
 from qladder.passes.clifford_t.isolate_rotations import is_t_gate
-from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates
 from qladder.passes.decomposition.decompose import TOFFOLI_TAG
 from qladder.passes.gates.slots import Fence
 
@@ -61,20 +64,21 @@ def t_timeline(program: Program, rotation: int = 0) -> Timeline:
 class Counter:
     """Counts a compilation's circuits. An assumed oracle's cost is added, in series, a query."""
 
-    def __init__(self, compilation: Compilation) -> None:
+    def __init__(self, compilation: Compilation, precisions: Sequence[float] = ()) -> None:
         self._compilation = compilation
         self._assumed = compilation.oracle.assumed_cost or _NO_COST
-        self.precisions = rotation_precisions(compilation)
+        self.precisions = precisions or rotation_precisions(compilation)
+        self.clifford_t = with_exact_angles(compilation.rotations)
         self._two_qubit_gates = cache(two_qubit_gates)
         self._tally = cache(_tally)
-        self._t_timeline = cache(lambda rotation: t_timeline(compilation.rotations, rotation))
+        self._t_timeline = cache(lambda rotation: t_timeline(self.clifford_t, rotation))
         self._moments = Timeline(compilation.native, lambda op: not isinstance(op.gate, Fence))
 
-    def circuit(self, index: int, power: int = 0) -> Cost:
+    def circuit(self, index: int, power: int = 0, model: RotationModel = ANCILLA_FREE) -> Cost:
         """One shot of level `index` after `power` Grover steps, the measurement included."""
         native = self._compilation.native.levels[index].amplified(power)
-        clifford = self._compilation.rotations.levels[index].amplified(power)
-        assumed, price = self._assumed, modelled_t_gates(self.precisions[index])
+        clifford = self.clifford_t.levels[index].amplified(power)
+        assumed, price = self._assumed, model.t_gates(self.precisions[index])
         queries = query_count(native)
         whole, oracle = (self._tallied(clifford, queries, tag) for tag in (None, ORACLE_TAG))
         assumed_t = queries * (assumed.t_count + price * assumed.rotations)
@@ -92,20 +96,20 @@ class Counter:
             oracle_rotations=oracle.rotations,
         )
 
-    def run(self, index: int) -> Cost:
+    def run(self, index: int, model: RotationModel = ANCILLA_FREE) -> Cost:
         """Every shot of level `index`, on the worst distribution."""
-        shots = [self.circuit(index, power) for power in self._sampled_powers(index)]
+        shots = [self.circuit(index, power, model) for power in self._sampled_powers(index)]
         return Cost(
             *(self._over_shots(index, [getattr(s, f.name) for s in shots]) for f in fields(Cost))
         )
 
     def logical_counts(self, index: int, power: int) -> dict[str, int]:
         """One circuit, in the keys of Microsoft's resource estimator. Toffolis are already in T."""
-        program = self._compilation.rotations
+        program = self.clifford_t
         steps = program.levels[index].amplified(power)
         queries = query_count(steps)
         tally = self._tallied(steps, queries, None)
-        layers = Timeline(program, is_rotation).length(steps) + queries * self._assumed.rotations
+        layers = self._rotation_depth.of(steps) + queries * self._assumed.rotations
         return {
             "numQubits": len(program.qubits),
             "tCount": tally.t_gates,
@@ -115,6 +119,12 @@ class Counter:
             "ccixCount": 0,
             "measurementCount": len(program.qubits),
         }
+
+    def logical_run(self, index: int) -> dict[str, int]:
+        """The same for every shot of a level, one after another on the same qubits."""
+        shots = [self.logical_counts(index, power) for power in self._sampled_powers(index)]
+        totals = {key: self._over_shots(index, [shot[key] for shot in shots]) for key in shots[0]}
+        return totals | {"numQubits": shots[0]["numQubits"]}
 
     def seconds(self, index: int) -> float | None:
         """Gate and readout time of every shot of a level, if the device states its durations."""
@@ -128,7 +138,12 @@ class Counter:
             + measure
             for steps in map(level.amplified, self._sampled_powers(index))
         ]
-        return self._over_shots(index, shots) / 1e9
+        nanoseconds = self._over_shots(index, shots)
+        return nanoseconds / 1e9 if nanoseconds < sys.float_info.max else None
+
+    @cached_property
+    def _rotation_depth(self) -> RotationDepth:
+        return RotationDepth(self.clifford_t)
 
     @cached_property
     def _durations(self) -> tuple[int, int, int, Timeline] | None:

@@ -1,6 +1,6 @@
 """`qladder.resources`."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qladder.estimators.errors import QladderError
@@ -9,6 +9,7 @@ from qladder.estimators.problem import pose
 from qladder.jobs.arguments import DeviceSpec, Excluded, Progress
 from qladder.jobs.counts import count
 from qladder.jobs.job import Job
+from qladder.jobs.pricing import Pricing
 from qladder.jobs.subject import costed_subject
 from qladder.output_files import PathLike, writable_path
 from qladder.results import Resources
@@ -31,21 +32,57 @@ def resources(
     exclude: Excluded = (),
     max_grover_power: int | None = None,
     reuse_ancillas: bool = True,
+    rotation_model: str = "ancilla-free",
+    physical: bool = False,
+    hardware: str | Mapping[str, float] | None = None,
     seed: int = 0,
     html: PathLike | None = None,
     progress: Progress | None = None,
     **reading: Any,
 ) -> Resources:
-    """What a whole run would cost on the worst distribution. Most arguments are `estimate`'s.
+    """Counts what a whole run would cost on the worst distribution, without running it.
 
     Args:
+        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
+            fermionic state.
         outcomes: In place of a source, the number of outcomes.
         oracle_cost: (two-qubit gates, T gates, depth) of one query, in place of compiling it.
+        entropy: "shannon" (the default), "tsallis", "renyi" or "power-sum".
+        order: The order q of all but Shannon's.
+        epsilon: The error allowed, in the units of `base`.
+        confidence: The chance of staying within it.
+        base: "e", 2 or 10.
+        functional: A `qladder.Functional` to cost in place of an entropy.
+        strategy: "tuned", "fused", "single" or "paper".
+        device: A device's name, a coupling file or a `cirq.Device`. By default all qubits connect.
+        exclude: Qubits of the device to leave unused.
+        max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling.
         reuse_ancillas: Whether subroutines share their ancillas.
+        rotation_model: How a rotation is priced in T gates: "ancilla-free", or with the help of
+            measurement, "repeat-until-success" (as in Qualtran) or "mixed-fallback" (as in qdk).
+        physical: Whether to add the physical qubits, code distance and run time of a surface-code
+            machine. This needs the `physical` extra, and turns qdk's telemetry off.
+        hardware: Changes to that machine's `error_rate` (1e-3), `gate_ns` (50), `measurement_ns`
+            (100) and `error_budget` (0.01), as a mapping or as "error_rate=1e-4,gate_ns=25".
+            It implies `physical`.
         seed: For placement and routing.
         html: A file to write the report to, as one self-contained page.
+        progress: Called with a task's name and its finished share, or None.
+        **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
+
+    Returns:
+        The counts of the whole run, of each level and of the deepest circuit.
+
+    Raises:
+        QladderError: The input is bad, or the program does not fit the device.
+
+    Example:
+        >>> cost = qladder.resources(outcomes=4, epsilon=0.25, strategy="fused")
+        >>> cost.qubits.total
+        5
     """
     problem = pose(entropy, order, epsilon, confidence, base, functional)
+    pricing = Pricing.of(rotation_model, physical, hardware)
     page = None if html is None else writable_path(html, option("html"), (source, device))
     if page is not None and page.is_file() and page.suffix.lower() not in (".html", ".htm"):
         raise QladderError(
@@ -62,7 +99,7 @@ def resources(
         reuse_ancillas=reuse_ancillas,
         progress=progress,
     )
-    result = count(job)
+    result = count(job, pricing)
     if page is not None:
         # The report brings in matplotlib, which a plain count should not wait for.
         from qladder.report.page import write_report

@@ -7,6 +7,7 @@ import click
 import qladder
 from qladder.commands import options
 from qladder.commands.output import progress, show
+from qladder.commands.pricing import pricing_options
 
 
 @click.command()
@@ -21,6 +22,7 @@ from qladder.commands.output import progress, show
     default=True,
     help="Turn the pass off to see its saving.",
 )
+@pricing_options
 @options.routing_seed
 @options.source_options
 @options.json_option

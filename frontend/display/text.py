@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from functools import singledispatch
 
 from rich import box
@@ -34,7 +35,8 @@ def figure(value: float) -> str:
     """Whole numbers in full while they can be read at a glance."""
     if isinstance(value, int) and abs(value) < 10**9:
         return f"{value:,}"
-    return f"{value:.3g}"
+    # A count can pass the range of a double.
+    return f"{value:.3g}" if abs(value) < 10**300 else f"{Decimal(value):.3g}"
 
 
 def duration(seconds: float) -> str:

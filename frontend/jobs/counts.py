@@ -3,31 +3,38 @@
 from dataclasses import asdict, fields
 from typing import Any
 
-from qladder.compiler.costs.counting import Cost, Counter
+from qladder.compiler.costs.counting import Cost
 from qladder.compiler.costs.losses import expected_fidelity
+from qladder.compiler.costs.physical import PhysicalCost, physical_cost
 from qladder.compiler.oracles.oracle import GeneralOracle
-from qladder.compiler.pipeline import Compilation
 from qladder.display.text import chance
+from qladder.estimators.errors import QladderError
 from qladder.jobs.job import Job
+from qladder.jobs.pricing import DEFAULT_PRICING, Pricing
 from qladder.jobs.setting import setting
 from qladder.results import DeepestCircuit, LevelResources, Resources
 
 # Below this, most shots of the deepest circuit suffer an error.
 _SWAMPED = 0.5
 _GATE_COUNTS = [field.name for field in fields(Cost) if field.name != "queries"]
-_ROTATION_MODEL = "each rotation is priced at 2.99 log2(1/precision) + 3 T gates, with no ancilla"
 
 
-def count(job: Job) -> Resources:
+def count(job: Job, pricing: Pricing = DEFAULT_PRICING) -> Resources:
     compilation, counter = job.compilation, job.counter
     job.progress("counting", None)
     efforts, indices = compilation.efforts, range(len(job.plan.levels))
-    runs = [counter.run(index) for index in indices]
+    runs = [counter.run(index, pricing.rotations) for index in indices]
     times = [counter.seconds(index) for index in indices]
-    deepest = _deepest(compilation, counter)
+    deepest = _deepest(job, pricing)
     totals: dict[str, Any] = {
         field.name: sum(getattr(run, field.name) for run in runs) for field in fields(Cost)
     }
+    physical = None
+    no_machine: tuple[str, ...] = ()
+    try:
+        physical = _physical(job, pricing, totals["t_count"])
+    except QladderError as error:
+        no_machine = (f"There is no physical cost: {error}.",)
     return Resources(
         **setting(job, *_notes(job)),
         **totals,
@@ -37,7 +44,7 @@ def count(job: Job) -> Resources:
         oracle=_oracle(job),
         levels=tuple(
             LevelResources(
-                **asdict(counter.circuit(index)),
+                **asdict(counter.circuit(index, 0, pricing.rotations)),
                 weight=job.weights[index],
                 calls=efforts[index].calls,
                 shots=efforts[index].shots,
@@ -48,22 +55,46 @@ def count(job: Job) -> Resources:
             for index in indices
         ),
         deepest=deepest,
-        modelled=_modelled(job, deepest, timed=None not in times),
-        warnings=_warnings(job, deepest),
+        rotation_model=pricing.rotations.name,
+        physical=physical,
+        modelled=_modelled(job, pricing, deepest, timed=None not in times),
+        warnings=_warnings(job, deepest) + no_machine,
     )
 
 
-def _deepest(compilation: Compilation, counter: Counter) -> DeepestCircuit:
+def _deepest(job: Job, pricing: Pricing) -> DeepestCircuit:
+    compilation, counter = job.compilation, job.counter
     powers = [effort.deepest for effort in compilation.efforts]
-    costs = [counter.circuit(index, power) for index, power in enumerate(powers)]
+    costs = [counter.circuit(index, power, pricing.rotations) for index, power in enumerate(powers)]
     index = max(range(len(costs)), key=lambda at: costs[at].depth)
     return DeepestCircuit(
         **asdict(costs[index]),
         level=index + 1,
         grover_power=powers[index],
         fidelity=expected_fidelity(compilation, index, powers[index]),
-        logical_counts=counter.logical_counts(index, powers[index]),
+        logical_counts=_with_phase_qubits(job, counter.logical_counts(index, powers[index]), 1),
     )
+
+
+def _physical(job: Job, pricing: Pricing, t_count: int) -> PhysicalCost | None:
+    if pricing.hardware is None:
+        return None
+    job.progress("estimating the physical cost", None)
+    efforts = job.compilation.efforts
+    runs = [job.counter.logical_run(index) for index in range(len(efforts))]
+    counts = {key: sum(run[key] for run in runs) for key in runs[0]}
+    counts["numQubits"] = max(run["numQubits"] for run in runs)
+    shots = sum(effort.shots for effort in efforts)
+    return physical_cost(_with_phase_qubits(job, counts, shots), t_count, pricing.hardware)
+
+
+def _with_phase_qubits(job: Job, counts: dict[str, int], shots: int) -> dict[str, int]:
+    """The paper's phase estimation is counted without its register, which is added here."""
+    extra = setting(job)["qubits"].phase * (job.plan.estimator == "two-stage")
+    return counts | {
+        "numQubits": counts["numQubits"] + extra,
+        "measurementCount": counts["measurementCount"] + extra * shots,
+    }
 
 
 def _oracle(job: Job) -> str:
@@ -85,8 +116,10 @@ def _notes(job: Job) -> list[str]:
     return ["Gate counts leave out the phase qubits' controls and their Fourier transform."]
 
 
-def _modelled(job: Job, deepest: DeepestCircuit, *, timed: bool) -> dict[str, str]:
-    reasons = {key: [_ROTATION_MODEL] for key in ("t_count", "t_depth", "oracle_t_count")}
+def _modelled(
+    job: Job, pricing: Pricing, deepest: DeepestCircuit, *, timed: bool
+) -> dict[str, str]:
+    reasons = {key: [str(pricing.rotations)] for key in ("t_count", "t_depth", "oracle_t_count")}
     causes = [
         (job.oracle.assumed_cost is not None, _GATE_COUNTS, "the oracle's cost is assumed"),
         (
@@ -98,6 +131,11 @@ def _modelled(job: Job, deepest: DeepestCircuit, *, timed: bool) -> dict[str, st
             timed,
             ["seconds"],
             "run time adds up gate and readout durations, with no reset or delay",
+        ),
+        (
+            pricing.hardware is not None,
+            ["physical"],
+            "physical figures come from qdk's models, run with its telemetry turned off",
         ),
         (
             deepest.fidelity is not None,

@@ -6,6 +6,7 @@ from functools import cache
 
 from qladder.compiler.clifford_t import is_rotation
 from qladder.compiler.costs.counting import t_gates, two_qubit_gates
+from qladder.compiler.costs.rotation_models import ROTATION_MODELS
 from qladder.compiler.oracles.oracle import OracleCost
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import Block, LevelCircuit, Program, total, uses
@@ -15,7 +16,6 @@ from qladder.display.text import figure
 from qladder.estimators.amplitude.stages import Effort
 from qladder.estimators.plan import SYNTHESIS_SHARE
 from qladder.jobs.job import Job
-from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates
 from qladder.passes.gates.slots import Fence
 from qladder.report.style import aside, share_cell
 from qladder.results import Resources
@@ -81,7 +81,9 @@ def cost_by_block(job: Job, result: Resources) -> dict[str, tuple[int, int, int]
     pairs_in, t_in = cache(two_qubit_gates), cache(t_gates)
     rotations_in = cache(lambda block: sum(map(is_rotation, block.circuit.all_operations())))
     for index, effort in enumerate(compilation.efforts):
-        price = modelled_t_gates(result.levels[index].rotation_precision)
+        price = ROTATION_MODELS[result.rotation_model].t_gates(
+            result.levels[index].rotation_precision
+        )
         for block, count in block_runs(compilation.native.levels[index], effort).items():
             runs[block.name] += count
             pairs[block.name] += count * pairs_in(block)
@@ -90,7 +92,7 @@ def cost_by_block(job: Job, result: Resources) -> dict[str, tuple[int, int, int]
                 runs[ASSUMED_ORACLE] += queries
                 pairs[ASSUMED_ORACLE] += queries * assumed.two_qubit_gates
                 ts[ASSUMED_ORACLE] += queries * (assumed.t_count + price * assumed.rotations)
-        for block, count in block_runs(compilation.rotations.levels[index], effort).items():
+        for block, count in block_runs(job.counter.clifford_t.levels[index], effort).items():
             ts[block.name] += count * (t_in(block) + price * rotations_in(block))
     names = sorted((name for name in runs if runs[name]), key=lambda name: -pairs[name])
     return {name: (runs[name], pairs[name], ts[name]) for name in names}
@@ -110,9 +112,11 @@ def cost_section(job: Job, result: Resources) -> Iterator[Html]:
             yield from (figure(count), share_cell(count, getattr(result, key)))
 
     keys = ("queries", "two_qubit_gates", "t_count")
+    model = ROTATION_MODELS[result.rotation_model]
+    runs = (job.counter.run(index, model) for index in range(len(result.levels)))
     by_level = (
         [str(number), *cells(**{key: getattr(run, key) for key in keys})]
-        for number, run in enumerate(map(job.counter.run, range(len(result.levels))), 1)
+        for number, run in enumerate(runs, 1)
     )
     yield tag("h3", "By level")
     yield table(["level", *headings(*keys)], by_level, "rrrrrrr")

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 from rich.text import Text
 
+from qladder.compiler.costs.physical import PhysicalCost
 from qladder.display.summaries.shared import COUNT_NAMES, note_lines, setting_facts
 from qladder.display.text import chance, columns, duration, facts, figure, parts
 from qladder.results import Resources
@@ -55,7 +56,22 @@ def resources_parts(result: Resources) -> Iterator[RenderableType]:
             for at, level in enumerate(result.levels, 1)
         ),
     )
+    if result.physical is not None:
+        yield Text("On a fault-tolerant machine (modelled):")
+        yield facts(_physical_facts(result.physical))
     reasons = dict.fromkeys(r for text in result.modelled.values() for r in text.split("; "))
     yield from note_lines((f"{reason}." for reason in reasons), "Modelled")
     yield from note_lines(result.notes)
     yield from note_lines(result.warnings, "Warning")
+
+
+def _physical_facts(cost: PhysicalCost) -> dict[str, str]:
+    factories = f", of which {cost.factory_qubits:,} distil T states" * bool(cost.factories)
+    return {
+        "Physical qubits": f"{cost.qubits:,}{factories}",
+        "Code distance": f"{cost.code_distance}, on {cost.logical_qubits:,} logical qubits",
+        "Run time": duration(cost.seconds),
+        "Chance of a fault": f"at most {cost.error:.2g}, on top of the chance of missing epsilon",
+        "Hardware": str(cost.hardware),
+        "Estimator": cost.method,
+    }
