@@ -8,14 +8,21 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from qladder.api.compile import compile
+    from qladder.api.devices import devices
     from qladder.api.estimate import estimate
     from qladder.api.load import load
+    from qladder.api.plan import plan
     from qladder.api.resources import resources
     from qladder.api.sweep import sweep
     from qladder.api.verify import verify
     from qladder.compiled import Compiled
+    from qladder.device_list import Devices
     from qladder.estimators.custom_functional import CustomFunctional as Functional
     from qladder.estimators.errors import QladderError
+    from qladder.gates.discriminator import DiscriminatorGate
+    from qladder.gates.encoding import EncodingGate
+    from qladder.gates.level import LevelGate
+    from qladder.planned import Plan
     from qladder.readers.fermions.states import gaussian_state, ground_state, slater_determinant
     from qladder.results import Estimate, Resources, Verification
     from qladder.sweeps.result import Sweep
@@ -24,17 +31,24 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Compiled",
+    "Devices",
+    "DiscriminatorGate",
+    "EncodingGate",
     "Estimate",
     "Functional",
+    "LevelGate",
+    "Plan",
     "QladderError",
     "Resources",
     "Sweep",
     "Verification",
     "compile",
+    "devices",
     "estimate",
     "gaussian_state",
     "ground_state",
     "load",
+    "plan",
     "resources",
     "slater_determinant",
     "sweep",
@@ -44,17 +58,24 @@ __all__ = [
 # Importing Cirq takes seconds, which `qladder --help` should not wait for.
 _HOMES = {
     "Compiled": "compiled",
+    "Devices": "device_list",
+    "DiscriminatorGate": "gates.discriminator",
+    "EncodingGate": "gates.encoding",
     "Estimate": "results",
     "Functional": "estimators.custom_functional:CustomFunctional",
+    "LevelGate": "gates.level",
+    "Plan": "planned",
     "QladderError": "estimators.errors",
     "Resources": "results",
     "Sweep": "sweeps.result",
     "Verification": "results",
     "compile": "api.compile",
+    "devices": "api.devices",
     "estimate": "api.estimate",
     "gaussian_state": "readers.fermions.states",
     "ground_state": "readers.fermions.states",
     "load": "api.load",
+    "plan": "api.plan",
     "resources": "api.resources",
     "slater_determinant": "readers.fermions.states",
     "sweep": "api.sweep",

@@ -37,6 +37,11 @@ def setting_facts(result: Result) -> dict[str, str | None]:
     }
 
 
+def measured_name(result: Result) -> str:
+    """What the offset and the weighted levels add up to."""
+    return "power sum" if result.entropy == "renyi" and result.order != 1 else "result"
+
+
 def note_lines(notes: Iterable[str], label: str = "Note") -> Iterator[RenderableType]:
     lines = [f"{label}: {note}" for note in notes]
     if lines:

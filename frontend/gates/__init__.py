@@ -1,0 +1,1 @@
+"""The paper's subroutines as Cirq gates, for users' own circuits."""

@@ -1,0 +1,63 @@
+"""`qladder.LevelGate`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from qladder.compiler.pipeline import Compilation
+from qladder.compiler.routines import routines
+from qladder.estimators.errors import QladderError
+from qladder.gates.lowered import LoweredGate
+from qladder.gates.source import read_oracle
+from qladder.planned import PlannedLevel, built
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class LevelGate(LoweredGate):
+    """One level of a plan, on your oracle: a pass of the loop of Algorithm 2 (Theorem 3.2).
+
+    It is the paper's V_j after the state preparation U_I, so it starts from |0...0>. For `tuned`
+    and `paper`, V_j = W_j D_j D_{j-1}: two discriminators (Theorem 3.1) flag the outcomes whose
+    probabilities lie in the level's window, and W_j applies its polynomial (Theorem 2.4). For
+    `fused` and `single`, one polynomial does both jobs. With A the level's `response`,
+
+        Pr[measuring V_j U_I |0...0> gives a `good` outcome] = sum_i p_i A(p_i)
+
+    The plan's offset, plus each level's weight times that probability, is what the plan measures.
+    All the levels of a plan have the same registers.
+
+    Args:
+        source: A unitary `cirq.Circuit`, or any other source that `estimate` takes.
+        level: One of `qladder.plan(...).levels`, planned for at least as many outcomes.
+        **reading: How to read the source, such as `index` for the qubits that hold the outcome.
+
+    Example:
+        >>> (level,) = qladder.plan(outcomes=2, strategy="single").levels
+        >>> gate = qladder.LevelGate([3, 1], level)
+        >>> list(gate.registers), gate.good
+        (['copy', 'index', 'extra'], ('xx0',))
+        >>> good = (abs(cirq.unitary(gate)[::2, 0]) ** 2).sum()
+        >>> bool(abs(good - level.response([0.75, 0.25]) @ [0.75, 0.25]) < 1e-9)
+        True
+    """
+
+    def __init__(self, source: object, level: PlannedLevel, **reading: Any) -> None:
+        if not isinstance(level, PlannedLevel):
+            raise QladderError(
+                f"the level must be one of qladder.plan(...).levels, not {level!r:.100}"
+            )
+        plan = built(level._plan)
+        oracle = read_oracle(source, reading)
+        if oracle.outcomes > plan.goal.outcomes:
+            raise QladderError(
+                f"the source has {oracle.outcomes:,} outcomes, and the plan's certificate covers "
+                f"only {plan.goal.outcomes:,}; plan for this source"
+            )
+        program = Compilation(plan, oracle).logical
+        circuit = program.levels[level.number - 1]
+        boxes = tuple(routines(circuit.calls))
+        super().__init__(f"V{level.number}", program.roles, boxes, circuit.good)
+
+    @property
+    def good(self) -> tuple[str, ...]:
+        """The good outcomes, as bit patterns over the gate's qubits, where x is either value."""
+        return self._patterns(self._good)

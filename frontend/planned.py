@@ -1,0 +1,137 @@
+"""What `qladder.plan` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, fields
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qladder.estimators import plan as planning
+from qladder.estimators.arrays import Floats
+from qladder.estimators.errors import QladderError
+from qladder.estimators.problem import Problem
+from qladder.estimators.qsp.response import response
+from qladder.results import Result
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, kw_only=True)
+class PlannedLevel:
+    """One level of a `Plan`.
+
+    Attributes:
+        number: Its place in the plan, from 1.
+        weight: What its good probability is multiplied by.
+        degrees: The steps of each of its walks. A `fused` or `single` level has only a "transform".
+            The others have "marking" (which runs twice), the thresholds "upper" (not at the first
+            level) and "lower", and "transform".
+        phases: The degree + 1 phases f of each walk, or None if the plan is modelled. At
+            eigenphase theta, a walk is exp(i f[0] X) prod_k [exp(i theta Z) exp(i f[k] X)].
+        hadamards: The thresholds whose flag sees its walk between two Hadamards, and not bare.
+        queries: Oracle queries in one call of its circuit.
+        calls: Calls of its circuit or the inverse in a whole run, at worst.
+        error: The error allowed in its good probability.
+        failure: The chance allowed of missing that.
+        ceiling: The most that its good probability can be, on any distribution.
+    """
+
+    number: int
+    weight: float
+    degrees: Mapping[str, int] = field(hash=False)
+    phases: Mapping[str, tuple[float, ...]] | None = field(hash=False, repr=False)
+    hadamards: tuple[str, ...]
+    queries: int
+    calls: int
+    error: float
+    failure: float
+    ceiling: float
+    _plan: planning.Plan = field(repr=False, compare=False)
+
+    def response(self, p: ArrayLike) -> Floats:
+        """A(p), the chance that the level calls an outcome good, from its phases.
+
+        The level's good probability is the sum of p A(p) over the outcomes.
+
+        Args:
+            p: The probability of an outcome, or an array of them.
+        """
+        try:
+            points = np.asarray(p, dtype=np.float64)
+        except (TypeError, ValueError):
+            points = np.array(np.nan)
+        # A sum of probabilities may have been rounded to just above 1.
+        if not np.all((points >= 0) & (points <= 1 + 1e-6)):
+            raise QladderError(f"a response takes probabilities from 0 to 1, not {p!r:.100}")
+        return response(built(self._plan).levels[self.number - 1])(np.minimum(points, 1))
+
+
+@dataclass(frozen=True)
+class BiasRange:
+    """A plan's certificate, recomputed from its phases.
+
+    The bias is offset + sum of weight * Pr[good], less the true value. On every distribution, it
+    lies in this range.
+
+    Attributes:
+        lowest: The least that the difference can be.
+        highest: The most that it can be.
+    """
+
+    lowest: float
+    highest: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan(Result):
+    """The levels that estimate a quantity on any distribution with `outcomes` outcomes.
+
+    offset + sum of weight * Pr[good] is the quantity asked for; for Renyi entropy, the power sum.
+
+    Attributes:
+        offset: What is added to the levels' weighted probabilities.
+        levels: Each with its walks and its budget. Later ones resolve smaller probabilities.
+        certificate: The range of the bias, in the units of `offset`. None if the plan is modelled.
+        queries: Oracle queries in a whole run, at worst.
+        modelled: Each figure that comes from a formula, with the reason why.
+    """
+
+    offset: float
+    levels: tuple[PlannedLevel, ...]
+    certificate: BiasRange | None
+    queries: int
+    modelled: Mapping[str, str] = field(hash=False)
+    _problem: Problem = field(repr=False, compare=False)
+    _plan: planning.Plan = field(repr=False, compare=False)
+
+    def plot(self) -> Figure:
+        """A pyplot figure of each level's response, and of how their sum follows the functional."""
+        draw = resolve_name("qladder.display.responses:plot_plan")
+        figure: Figure = draw(self._problem, built(self._plan))
+        return figure
+
+    def to_json(self) -> dict[str, Any]:
+        """The fields as plain data, with the phases."""
+        return _public_fields(self) | {
+            "qubits": asdict(self.qubits),
+            "levels": [_public_fields(level) for level in self.levels],
+            "certificate": None if self.certificate is None else asdict(self.certificate),
+        }
+
+
+def built(plan: planning.Plan) -> planning.Plan:
+    if plan.modelled:
+        raise QladderError(
+            "this plan is modelled: it has degrees and weights but no phases; a larger epsilon, "
+            "fewer outcomes or the fused strategy gives a plan that can be built"
+        )
+    return plan
+
+
+def _public_fields(record: Plan | PlannedLevel) -> dict[str, Any]:
+    return {f.name: getattr(record, f.name) for f in fields(record) if not f.name.startswith("_")}
