@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 from rich.text import Text
 
-from qladder.display.summaries.shared import note_lines, setting_facts
+from qladder.display.summaries.shared import measured_name, note_lines, setting_facts
 from qladder.display.text import chance, columns, facts, figure, parts
 from qladder.results import Estimate
 
@@ -32,24 +32,38 @@ def _estimate(result: Estimate) -> Iterator[RenderableType]:
             "Seed": str(result.seed),
         }
     )
-    found = {"estimated": "estimated"}
-    if result.mitigated is not None:
-        found = {"raw": "raw", "estimated": "mitigated"}
-    headings = {
-        "weight": "weight",
-        "probability": "probability" if result.raw is None else "noiseless",
-        **found,
-        "error": "error allowed",
-        "shots": "shots",
-        "grover_power": "Grover power",
-        "queries": "queries",
-    }
-    yield columns(
-        ["level", *headings.values()],
-        ([at, *(getattr(row, key) for key in headings)] for at, row in enumerate(result.levels, 1)),
-    )
+    yield from _levels(result)
     yield from note_lines(result.notes)
     yield from note_lines(result.warnings, "Warning")
+
+
+def _levels(result: Estimate) -> Iterator[RenderableType]:
+    """A light level's estimate can be far off and matter little, so the table shows its effect."""
+    real, mitigated = result.raw is not None, result.mitigated is not None
+    truth, found = "noiseless" if real else "probability", "mitigated" if mitigated else "estimated"
+    rows = [
+        {
+            "level": number,
+            "weight": level.weight,
+            truth: level.probability,
+            **({"raw": level.raw} if mitigated else {}),
+            found: f"{level.estimated:.3g} +- {level.error:.2g}",
+            "effect": None
+            if level.probability is None
+            else f"{level.weight * (level.estimated - level.probability):+.2g}",
+            "allowed": f"{abs(level.weight) * level.error:.2g}",
+            "shots": level.shots,
+            "Grover power": level.grover_power,
+            "queries": level.queries,
+        }
+        for number, level in enumerate(result.levels, 1)
+    ]
+    yield columns(list(rows[0]), (list(row.values()) for row in rows))
+    yield Text(
+        "A level is estimated only as finely as its weight needs. Its effect on the "
+        f"{measured_name(result)} is\nweight * ({found} - {truth}), and the budget allows it "
+        "|weight| * the error after +-."
+    )
 
 
 def _noise(result: Estimate) -> dict[str, str | None]:
