@@ -29,11 +29,12 @@ MAX_GENERAL_OUTCOMES = 256
 
 @dataclass(frozen=True)
 class Subject:
-    """An oracle, with a line on where it came from."""
+    """An oracle, with a line on where it came from. `read` is what an assumed one stands for."""
 
     oracle: Oracle
     description: str
     notes: tuple[str, ...] = ()
+    read: Oracle | None = None
 
 
 def read_subject(source: object, options: Mapping[str, Any]) -> Subject:
@@ -72,4 +73,5 @@ def costed_subject(
         cost = OracleCost(*(whole_number("an oracle cost", figure) for figure in oracle_cost))
     else:
         raise QladderError("the oracle's cost is three numbers: two-qubit gates, T gates, depth")
-    return replace(subject, oracle=AssumedOracle(size, cost, purifier))
+    read = subject.oracle if outcomes is None else None
+    return replace(subject, oracle=AssumedOracle(size, cost, purifier), read=read)
