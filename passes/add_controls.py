@@ -1,33 +1,40 @@
 """Controls a circuit, leaving alone the gates that undo each other."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from types import MappingProxyType
+from collections.abc import Iterator, Sequence
 
 import cirq
 
 from qladder.passes.gates.controls import Pattern, controlled, inverse
+from qladder.passes.gates.sealed import Sealed
 from qladder.passes.gates.slots import Fence
+from qladder.passes.transformer import circuit_pass
 
 
-@cirq.transformer
-def add_controls(
-    circuit: cirq.AbstractCircuit,
-    *,
-    context: cirq.TransformerContext | None = None,
-    pattern: Pattern = MappingProxyType({}),
-) -> cirq.Circuit:
-    """The circuit, global phase included, where the controls match `pattern`, else the identity."""
+@circuit_pass
+def add_controls(circuit: cirq.AbstractCircuit, *, pattern: Pattern) -> Iterator[cirq.Operation]:
+    """The circuit, global phase included, where the controls match `pattern`, else the identity.
+
+    What may not be opened is controlled whole.
+    """
     ops = list(circuit.all_operations())
     # A pair of one-qubit gates can cut across a pair of dearer ones, so try without them too.
     free = max(
         (_cancelling(ops, smallest) for smallest in (1, 2)),
         key=lambda positions: sum(len(ops[at].qubits) ** 2 for at in positions),
     )
-    return cirq.Circuit(
-        op if at in free or isinstance(op.gate, Fence) else controlled(op, pattern)
-        for at, op in enumerate(ops)
-    )
+    for at, op in enumerate(ops):
+        if isinstance(op, Sealed):
+            yield _controlled_whole(op.contents, pattern)
+        else:
+            yield op if at in free or isinstance(op.gate, Fence) else controlled(op, pattern)
+
+
+def _controlled_whole(op: cirq.Operation, pattern: Pattern) -> cirq.Operation:
+    """A sub-circuit that a deep context has entered holds the controls already."""
+    if pattern.keys() <= set(op.qubits):
+        return op
+    return op.controlled_by(*pattern, control_values=list(pattern.values())).with_tags(*op.tags)
 
 
 def _cancelling(ops: Sequence[cirq.Operation], smallest: int) -> set[int]:
@@ -37,7 +44,7 @@ def _cancelling(ops: Sequence[cirq.Operation], smallest: int) -> set[int]:
     open_on: dict[cirq.Qid, list[int]] = defaultdict(list)
     closed: set[int] = set()
     for position, op in enumerate(ops):
-        if len(op.qubits) < smallest:
+        if len(op.qubits) < smallest or isinstance(op, Sealed):
             continue
         partners = waiting[inverse(op)]
         while partners and partners[-1] in closed:

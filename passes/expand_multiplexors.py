@@ -6,20 +6,16 @@ import cirq
 
 from qladder.passes.gates.controls import controlled, split_controls
 from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.transformer import circuit_pass
 
 
-@cirq.transformer
-def expand_multiplexors(
-    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None
-) -> cirq.Circuit:
+@circuit_pass
+def expand_multiplexors(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Operation]:
     """Keeps the unitary. Under a control only the rotations are controlled, as the CNOTs cancel."""
-
-    def expanded(op: cirq.Operation) -> Iterator[cirq.Operation]:
+    for op in circuit.all_operations():
         pattern, base = split_controls(op)
-        if not isinstance(base.gate, Multiplexor):
+        if isinstance(base.gate, Multiplexor):
+            for part in cirq.decompose_once(base):
+                yield part if len(part.qubits) == 2 else controlled(part, pattern)
+        else:
             yield op
-            return
-        for part in cirq.decompose_once(base):
-            yield part if len(part.qubits) == 2 else controlled(part, pattern)
-
-    return cirq.Circuit(part for op in circuit.all_operations() for part in expanded(op))

@@ -8,12 +8,11 @@ import cirq
 
 from qladder.passes.gates.controls import Pattern, controlled, split_controls
 from qladder.passes.gates.slots import Slot
+from qladder.passes.transformer import circuit_pass
 
 
-@cirq.transformer
-def merge_reflections(
-    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None
-) -> cirq.Circuit:
+@circuit_pass
+def merge_reflections(circuit: cirq.AbstractCircuit) -> list[cirq.Operation]:
     """Rewrites C_P(X) Rz(t) C_P(X) as Rz(t) C_P(Rz(-2t)), where Rz(t) is a slot.
 
     The projector P may be a sum of patterns that exclude each other, and the slot may have controls
@@ -37,7 +36,7 @@ def merge_reflections(
         merged[position] = [op, *(controlled(reverse, {**p, **own}) for p in patterns)]
         for before, after, _ in pairs:
             ops[before] = ops[after] = None
-    return _in_order(ops, merged)
+    return [part for at, op in enumerate(ops) if op is not None for part in merged.get(at, [op])]
 
 
 def _mirrored_flips(
@@ -69,9 +68,3 @@ def _exclusive(patterns: Sequence[Pattern]) -> bool:
         any(other.get(qubit, value) != value for qubit, value in one.items())
         for one, other in combinations(patterns, 2)
     )
-
-
-def _in_order(
-    ops: Sequence[cirq.Operation | None], merged: dict[int, list[cirq.Operation]]
-) -> cirq.Circuit:
-    return cirq.Circuit(merged.get(at, op) for at, op in enumerate(ops) if op is not None)

@@ -1,46 +1,63 @@
 """Brings any unitary circuit down to the gates that the other passes know."""
 
+import cmath
+import math
 from collections.abc import Iterator
 
 import cirq
 import numpy as np
+import sympy
 
 from qladder.estimators.errors import QladderError
-from qladder.passes.gates.controls import controlled, split_controls
+from qladder.passes.gates.controls import controlled, inverse, split_controls
 from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.sealed import Sealed
 from qladder.passes.gates.slots import Fence
+from qladder.passes.transformer import circuit_pass, with_sample_values
 
 # Synthesis from a matrix takes about 4^n CNOTs.
 MAX_MATRIX_QUBITS = 6
 # Cirq's synthesis routines are good to about 1e-8; an honest decomposition is well within this.
 _TOLERANCE = 1e-6
-_PLAIN = (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate, cirq.HPowGate, cirq.PhasedXZGate)
+_POWERS = (cirq.XPowGate, cirq.YPowGate, cirq.ZPowGate)
+_PLAIN = (*_POWERS, cirq.HPowGate, cirq.PhasedXZGate)
 
 
-@cirq.transformer
+@circuit_pass
 def reduce_gates(
-    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None
-) -> cirq.Circuit:
-    """Leaves one-qubit gates and multiplexors with any controls. Keeps the unitary up to phase."""
-    return cirq.Circuit(part for op in circuit.all_operations() for part in _reduced(op, False))
+    circuit: cirq.AbstractCircuit, *, widest_kept: int = 0
+) -> Iterator[cirq.Operation]:
+    """Leaves one-qubit gates and multiplexors with any controls, and hands on each gate's tags.
+
+    Keeps the unitary up to a global phase. A gate without symbols on `widest_kept` qubits or fewer
+    stays as it is.
+    """
+    for op in circuit.all_operations():
+        is_kept = len(op.qubits) <= widest_kept and not cirq.is_parameterized(op)
+        if is_kept or isinstance(op, Sealed):
+            yield op
+        else:
+            yield from (part.with_tags(*op.tags) for part in _reduced(op, False))
 
 
 def _reduced(op: cirq.Operation, exact: bool) -> Iterator[cirq.Operation]:
     """With `exact` the global phase is kept too, as it must be under a control."""
     pattern, base = split_controls(op)
     gate = base.gate
-    if isinstance(gate, cirq.IdentityGate | cirq.WaitGate):
+    if isinstance(gate, cirq.IdentityGate):
         return
     if pattern and not base.qubits:
         *rest, (last, value) = pattern.items()
-        phases = [1, cirq.unitary(base)[0, 0]][:: 1 if value else -1]
-        yield controlled(cirq.MatrixGate(np.diag(phases)).on(last), dict(rest))
+        flips = [] if value else [cirq.X(last)]
+        yield from (*flips, controlled(_phase_on_one(base).on(last), dict(rest)), *flips)
     elif pattern:
         for part in _reduced(base, True):
             yield from _reduced_under(part, pattern)
     elif not base.qubits:
         if exact:
             yield base
+    elif cirq.is_parameterized(base):
+        yield from _reduced_with_symbols(base, exact)
     elif isinstance(gate, (Multiplexor, Fence, *_PLAIN)):
         yield base
     elif len(base.qubits) == 1:
@@ -51,6 +68,28 @@ def _reduced(op: cirq.Operation, exact: bool) -> Iterator[cirq.Operation]:
         yield from (cirq.CNOT(first, second), middle, cirq.CNOT(first, second))
     else:
         for part in _opened(base, exact):
+            yield from _reduced(part, exact)
+
+
+def _phase_on_one(phase: cirq.Operation) -> cirq.Gate:
+    assert isinstance(phase.gate, cirq.GlobalPhaseGate)
+    factor = phase.gate.coefficient
+    angle = sympy.arg(factor) if cirq.is_parameterized(factor) else cmath.phase(factor)
+    return cirq.ZPowGate(exponent=angle / math.pi)
+
+
+def _reduced_with_symbols(op: cirq.Operation, exact: bool) -> Iterator[cirq.Operation]:
+    """Symbols end up in powers of Z, or, where no control will follow, of X and Y too."""
+    gate, last = op.gate, op.qubits[-1]
+    if isinstance(gate, cirq.ZPowGate if exact else (*_POWERS, cirq.PhasedXZGate)):
+        yield op
+    elif isinstance(gate, (*_POWERS, cirq.ZZPowGate)):
+        turn = cirq.Y(last) ** -0.5 if isinstance(gate, cirq.XPowGate) else cirq.X(last) ** 0.5
+        to_z = cirq.CNOT(*op.qubits) if isinstance(gate, cirq.ZZPowGate) else turn
+        power = cirq.ZPowGate(exponent=gate.exponent, global_shift=gate.global_shift)
+        yield from (to_z, power.on(last), inverse(to_z))
+    else:
+        for part in _opened(op, exact):
             yield from _reduced(part, exact)
 
 
@@ -71,21 +110,38 @@ def _opened(op: cirq.Operation, exact: bool) -> list[cirq.Operation]:
     parts = cirq.decompose_once(op, None)
     if parts is not None and not all(set(part.qubits) <= set(op.qubits) for part in parts):
         parts = None
+    if parts is None and cirq.is_parameterized(op):
+        raise QladderError(
+            f"{op} has symbols and no decomposition; give them values with cirq.resolve_parameters"
+        )
     if parts is None and small:
         parts = list(cirq.flatten_to_ops(_synthesised(op)))
     if parts is None or (exact and not small):
         raise QladderError(
-            f"the oracle has a {type(op.gate).__name__} on {len(op.qubits)} qubits, but a gate "
+            f"the circuit has a {type(op.gate).__name__} on {len(op.qubits)} qubits, but a gate "
             f"known only by its matrix may have at most {MAX_MATRIX_QUBITS}; use smaller gates"
         )
     if not small:
         return parts
     # Cirq's decompositions may drop the global phase.
-    wanted, made = cirq.unitary(op), cirq.Circuit(parts).unitary(op.qubits, op.qubits)
-    overlap = np.vdot(made, wanted) / len(wanted)
+    phases = [
+        _missing_phase(op, parts, seed) for seed in (0.37, 0.81)[: 1 + cirq.is_parameterized(op)]
+    ]
+    if exact and abs(phases[0] - phases[-1]) > _TOLERANCE:
+        raise QladderError(
+            f"Cirq's decomposition of {op} drops a phase that its control needs; give its symbols "
+            "values with cirq.resolve_parameters"
+        )
+    return [*parts, cirq.global_phase_operation(phases[0])]
+
+
+def _missing_phase(op: cirq.Operation, parts: list[cirq.Operation], seed: float) -> complex:
+    whole, *pieces = with_sample_values([op, *parts], seed)
+    wanted, made = cirq.unitary(whole), cirq.Circuit(pieces).unitary(op.qubits, op.qubits)
+    overlap = complex(np.vdot(made, wanted)) / len(wanted)
     if not np.allclose(overlap * made, wanted, atol=_TOLERANCE):
-        raise QladderError(f"Cirq's decomposition of the oracle's gate {op} does not reproduce it")
-    return [*parts, cirq.global_phase_operation(overlap / abs(overlap))]
+        raise QladderError(f"Cirq's decomposition of the gate {op} does not reproduce it")
+    return overlap / abs(overlap)
 
 
 def _synthesised(op: cirq.Operation) -> cirq.OP_TREE:

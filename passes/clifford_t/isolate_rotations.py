@@ -6,6 +6,8 @@ from functools import lru_cache
 
 import cirq
 
+from qladder.passes.transformer import circuit_pass
+
 _EIGHTHS: tuple[tuple[cirq.Gate, ...], ...] = (
     (),
     (cirq.T,),
@@ -20,22 +22,18 @@ _EIGHTHS: tuple[tuple[cirq.Gate, ...], ...] = (
 _TOLERANCE = 1e-13
 
 
-@cirq.transformer
-def isolate_rotations(
-    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None
-) -> cirq.Circuit:
+@circuit_pass
+def isolate_rotations(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Operation]:
     """Leaves H, S, T, Paulis, `cirq.Rz` at other angles, slots and the two-qubit gates.
 
     Keeps the unitary up to a global phase, and hands each gate's tags to its parts.
     """
-
-    def rewritten(op: cirq.Operation) -> Iterator[cirq.Operation]:
-        if len(op.qubits) > 1 or op.gate in (cirq.H, cirq.X) or not cirq.has_unitary(op):
+    for op in circuit.all_operations():
+        gates = _gates(op.gate) if len(op.qubits) == 1 else None
+        if gates is None:
             yield op
         else:
-            yield from (gate.on(*op.qubits).with_tags(*op.tags) for gate in _gates(op.gate))
-
-    return cirq.Circuit(part for op in circuit.all_operations() for part in rewritten(op))
+            yield from (gate.on(*op.qubits).with_tags(*op.tags) for gate in gates)
 
 
 def exact_z_rotation(angle: float) -> tuple[cirq.Gate, ...] | None:
@@ -54,7 +52,9 @@ def _z_rotation(angle: float) -> tuple[cirq.Gate, ...]:
 
 
 @lru_cache(maxsize=4096, typed=True)
-def _gates(gate: cirq.Gate) -> tuple[cirq.Gate, ...]:
+def _gates(gate: cirq.Gate | None) -> tuple[cirq.Gate, ...] | None:
+    if gate in (cirq.H, cirq.X) or not cirq.has_unitary(gate):
+        return None
     first, tilt, last = cirq.deconstruct_single_qubit_matrix_into_angles(cirq.unitary(gate))
     # At the poles only the sum or the difference of the outer angles matters.
     if abs(math.sin(tilt / 2)) < _TOLERANCE:

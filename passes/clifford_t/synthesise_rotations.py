@@ -1,7 +1,7 @@
 """Replaces Z rotations by Clifford+T sequences, from Qiskit's Ross-Selinger synthesis."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import lru_cache
 from typing import Any
 
@@ -9,6 +9,7 @@ import cirq
 
 from qladder.estimators.errors import QladderError
 from qladder.passes.clifford_t.isolate_rotations import exact_z_rotation
+from qladder.passes.transformer import circuit_pass
 
 # Angles are doubles, so a finer sequence would only approximate their rounding.
 FINEST_PRECISION = 1e-15
@@ -30,20 +31,17 @@ def modelled_t_gates(precision: float) -> int:
     return round(2.99 * math.log2(1 / precision) + 3)
 
 
-@cirq.transformer
+@circuit_pass
 def synthesise_rotations(
-    circuit: cirq.AbstractCircuit,
-    *,
-    context: cirq.TransformerContext | None = None,
-    precision: float = 1e-10,
-) -> cirq.Circuit:
+    circuit: cirq.AbstractCircuit, *, precision: float = 1e-10
+) -> Iterator[cirq.Operation]:
     """Each `cirq.Rz` is met to `precision` in operator norm, up to a global phase."""
-    return cirq.Circuit(
-        [gate.on(*op.qubits).with_tags(*op.tags) for gate in _sequence(op.gate.exponent, precision)]
-        if isinstance(op.gate, cirq.Rz)
-        else op
-        for op in circuit.all_operations()
-    )
+    for op in circuit.all_operations():
+        if isinstance(op.gate, cirq.Rz) and not cirq.is_parameterized(op):
+            for gate in _sequence(op.gate.exponent, precision):
+                yield gate.on(*op.qubits).with_tags(*op.tags)
+        else:
+            yield op
 
 
 def synthesis_library() -> Callable[[float, float], Any]:

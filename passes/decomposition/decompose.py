@@ -2,8 +2,9 @@
 
 import cmath
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 
 import cirq
 import numpy as np
@@ -12,7 +13,9 @@ from qladder.passes.decomposition import multi_controlled
 from qladder.passes.decomposition.recipes import Objective, Part, Turn, cheapest, sequence
 from qladder.passes.gates.controls import inverse, split_controls
 from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.sealed import Sealed
 from qladder.passes.gates.slots import Slot
+from qladder.passes.transformer import circuit_pass
 
 TOFFOLI_TAG = "toffoli"
 
@@ -20,28 +23,35 @@ TOFFOLI_TAG = "toffoli"
 _TOLERANCE = 1e-13
 
 
-@cirq.transformer
+@circuit_pass
 def decompose(
     circuit: cirq.AbstractCircuit,
     *,
-    context: cirq.TransformerContext | None = None,
     qubits: Sequence[cirq.Qid] | None = None,
     objective: Objective = "two-qubit",
-) -> cirq.Circuit:
+    widest_kept: int = 0,
+    mark_toffolis: bool = True,
+) -> Iterator[cirq.Operation]:
     """Keeps the unitary up to a global phase, and hands each gate's tags to its parts.
 
     Args:
         circuit: Controlled one-qubit gates, slots and multiplexors, and swaps.
-        context: Unused.
         qubits: Those that may be borrowed, in any state, best first. By default, the circuit's.
         objective: What to spend least of.
+        widest_kept: A gate without symbols on this many qubits or fewer stays as it is.
+        mark_toffolis: Whether one CNOT of each Toffoli gets a tag to be counted by.
     """
-    available = sorted(circuit.all_qubits()) if qubits is None else qubits
-    return cirq.Circuit(
-        part.with_tags(*op.tags)
-        for op in circuit.all_operations()
-        for part in _decomposed(op.untagged, available, objective)
-    )
+    offered = sorted(circuit.all_qubits()) if qubits is None else qubits
+    available = [qubit for qubit in offered if qubit.dimension == 2]
+    for op in circuit.all_operations():
+        if isinstance(op, Sealed) and cirq.is_measurement(op.contents):
+            # Borrowing a measured qubit would turn a final measurement into a mid-circuit one.
+            available = [qubit for qubit in available if qubit not in op.qubits]
+        if len(op.qubits) <= widest_kept and not cirq.is_parameterized(op):
+            yield op
+            continue
+        for part in _decomposed(op.untagged, available, objective):
+            yield (part if mark_toffolis else part.untagged).with_tags(*op.tags)
 
 
 def _decomposed(
@@ -63,7 +73,9 @@ def _decomposed(
             len(pattern), len(wires) - len(op.qubits), None, objective
         )
         part = recipe.on(*range(len(wires)), scale=base.gate.scale)
-        yield from _written(part, wires, base.gate.column)
+        yield from _written(part, wires, partial(Slot, base.gate.column))
+    elif cirq.is_parameterized(base):
+        yield from _controlled_power(base, len(pattern), wires, objective)
     else:
         yield from _controlled_unitary(base, len(pattern), wires, objective)
     yield from flips
@@ -114,6 +126,23 @@ def _controlled_unitary(
     yield from map(inverse, reversed(to_z))
 
 
+def _controlled_power(
+    base: cirq.Operation, controls: int, wires: Sequence[cirq.Qid], objective: Objective
+) -> Iterator[cirq.Operation]:
+    """Z to a power with symbols, which is exp(i pi power (shift + 1/2)) Rz(pi power)."""
+    gate, everything = base.gate, range(len(wires))
+    assert isinstance(gate, cirq.ZPowGate)
+    power, share, borrowed = gate.exponent, gate.global_shift + 0.5, len(wires) - controls - 1
+    parts = [
+        multi_controlled.rotation(controls, borrowed, None, objective).on(*everything, scale=1)
+    ]
+    if share:
+        phase = multi_controlled.phase(controls, borrowed + 1, None, objective)
+        parts.append(phase.on(*everything, scale=share))
+    for part in parts:
+        yield from _written(part, wires, lambda scale: cirq.Z ** (scale * power))
+
+
 def _axis_angle(op: cirq.Operation) -> tuple[float, tuple[float, float, float], float]:
     """(angle, axis, common) with the gate exp(i common) exp(-i angle axis.sigma / 2).
 
@@ -136,12 +165,15 @@ def _turn(angle: float) -> Turn:
     return Fraction(quarters, 4) if abs(angle - quarters * math.pi / 4) < _TOLERANCE else None
 
 
-def _written(part: Part, wires: Sequence[cirq.Qid], column: int = 0) -> Iterator[cirq.Operation]:
+def _written(
+    part: Part, wires: Sequence[cirq.Qid], scaled: Callable[[float], cirq.Gate] = cirq.rz
+) -> Iterator[cirq.Operation]:
+    """`scaled` gives the rotation by a multiple of an angle that is not yet known."""
     fixed = {"h": cirq.H, "x": cirq.X, "cnot": cirq.CNOT}
     for name, indices, scale, shift in part.gates():
         qubits = [wires[index] for index in indices]
         if name == "rz":
-            yield (Slot(column, scale) if scale else cirq.rz(shift)).on(*qubits)
+            yield (scaled(scale) if scale else cirq.rz(shift)).on(*qubits)
         elif name == "toffoli cnot":
             yield cirq.CNOT(*qubits).with_tags(TOFFOLI_TAG)
         else:

@@ -71,8 +71,7 @@ class MergingBuilder:
         self._open.update(zip(operation.qubits, after, strict=True))
         self._steps.append((operation, before, after))
 
-    def finish(self) -> cirq.Circuit:
-        """The circuit, with every operation as early as it can go."""
+    def finish(self) -> list[cirq.Operation]:
         self._push_through_czs()
         operations: list[cirq.Operation] = []
         for operation, before, _ in self._steps:
@@ -81,7 +80,7 @@ class MergingBuilder:
             operations.append(operation)
         for qubit, gap in self._open.items():
             operations += [gate.on(qubit) for gate in gap.gates()]
-        return cirq.Circuit(operations)
+        return operations
 
     def _gap(self, qubit: cirq.Qid) -> _Gap:
         if qubit not in self._open:

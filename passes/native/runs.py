@@ -85,8 +85,8 @@ class Single(NamedTuple):
 Item = Run | Single | cirq.Operation
 
 
-def collect_runs(circuit: cirq.AbstractCircuit, ignored_tags: Sequence[object]) -> list[Item]:
-    """Gates with no unitary, or with an ignored tag, stay as operations."""
+def collect_runs(circuit: cirq.AbstractCircuit) -> list[Item]:
+    """What has no unitary stays an operation."""
     items: list[Item] = []
     pending: dict[cirq.Qid, Complexes] = {}
     latest: dict[cirq.Qid, Run] = {}
@@ -99,10 +99,10 @@ def collect_runs(circuit: cirq.AbstractCircuit, ignored_tags: Sequence[object]) 
 
     for operation in circuit.all_operations():
         gate, qubits = operation.gate, operation.qubits
-        if gate is None or (len(qubits) > 2 and not cirq.is_measurement(gate)):
+        if gate is not None and len(qubits) > 2:
             raise QladderError(f"Decompose {operation} into one- and two-qubit gates first.")
-        matrix = None if any(tag in ignored_tags for tag in operation.tags) else _unitary(gate)
-        if matrix is None:
+        matrix = None if gate is None else _unitary(gate)
+        if gate is None or matrix is None:
             flush(qubits)
             items.append(operation)
         elif len(qubits) == 1:

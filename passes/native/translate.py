@@ -10,20 +10,18 @@ from qladder.passes.native.merge_one_qubit import MergingBuilder
 from qladder.passes.native.runs import Run, Single, collect_runs
 from qladder.passes.native.swaps import pair_swaps
 from qladder.passes.native.two_qubit_synthesis import least_count
+from qladder.passes.transformer import circuit_pass
 
 
-@cirq.transformer  # type: ignore[call-overload]  # Its protocol has no required options.
-def to_native(
-    circuit: cirq.AbstractCircuit, *, context: cirq.TransformerContext | None = None, gate: str
-) -> cirq.Circuit:
+@circuit_pass
+def to_native(circuit: cirq.AbstractCircuit, *, gate: str) -> list[cirq.Operation]:
     """The same unitary, up to phase, from PhasedXZ gates and the two-qubit gate named `gate`.
 
-    Each run of gates on one pair takes the least count. Slots absorb their neighbours. Fences,
-    measurements and operations with a tag that the context ignores stay as they are.
+    Each run of gates on one pair takes the least count. Slots absorb their neighbours. Fences stay.
     """
     native = two_qubit_gate(gate)
     builder = MergingBuilder()
-    items = collect_runs(circuit, context.tags_to_ignore if context else ())
+    items = collect_runs(circuit)
     pair_swaps(items, gate)
     for item in items:
         if isinstance(item, Run):
@@ -35,8 +33,20 @@ def to_native(
         elif isinstance(item, Single):
             builder.add_matrix(*item.qubits, item.matrix)
         else:
-            builder.add(item)
+            builder.add(_as_phased_xz(item))
     return builder.finish()
+
+
+def _as_phased_xz(op: cirq.Operation) -> cirq.Operation:
+    """A rotation by a symbol merges with nothing, but takes the native form."""
+    gate = op.gate
+    if isinstance(gate, cirq.XPowGate | cirq.YPowGate):
+        x, z, axis = gate.exponent, 0.0, 0.5 * isinstance(gate, cirq.YPowGate)
+    elif isinstance(gate, cirq.ZPowGate):
+        x, z, axis = 0.0, gate.exponent, 0.0
+    else:
+        return op
+    return cirq.PhasedXZGate(x_exponent=x, z_exponent=z, axis_phase_exponent=axis).on(*op.qubits)
 
 
 def choose_gate(blocks: Sequence[tuple[cirq.AbstractCircuit, float]], device: Device) -> str:
@@ -49,7 +59,7 @@ def choose_gate(blocks: Sequence[tuple[cirq.AbstractCircuit, float]], device: De
     runs = [
         (item.qubits, item.unitary, weight)
         for circuit, weight in blocks
-        for item in collect_runs(circuit, ())
+        for item in collect_runs(circuit)
         if isinstance(item, Run)
     ]
     medians = {gate: device.median_two_qubit_error(gate) for gate in device.gates}

@@ -73,8 +73,8 @@ def place(
     room = max(map(len, nx.connected_components(device.graph)), default=0)
     if len(qubits) > room:
         raise QladderError(
-            f"The program needs {len(qubits)} connected qubits, but {device.name} has "
-            f"{room}. Use a larger device, fewer outcomes or the fused strategy."
+            f"The circuit needs {len(qubits)} connected qubits, but {device.name} has "
+            f"{room}. Use a larger device, or exclude fewer of its qubits."
         )
     if not qubits:
         return {}

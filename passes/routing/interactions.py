@@ -50,15 +50,13 @@ class Traffic:
 def read_traffic(circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> Traffic:
     """Qubits are numbered by their place in `qubits`."""
     index = {qubit: number for number, qubit in enumerate(qubits)}
-    if strays := circuit.all_qubits() - index.keys():
-        raise QladderError(f"The layout has no place for {min(strays)}.")
     runs: list[list[cirq.Operation]] = []
     # A wire is a list of one-qubit gates and numbers of runs.
     wires: list[list[cirq.Operation | int]] = [[] for _ in qubits]
     latest: list[int | None] = [None] * len(qubits)
     for operation in circuit.all_operations():
         touched = [index[qubit] for qubit in operation.qubits]
-        if len(touched) > 2 or (len(touched) == 2 and cirq.is_measurement(operation)):
+        if len(touched) > 2:
             raise QladderError(f"Decompose {operation} into one- and two-qubit gates first.")
         if len(touched) == 1:
             wires[touched[0]].append(operation)

@@ -1,7 +1,7 @@
 """Routes a block on the program's patch, so that it ends in the layout it began with."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from random import Random
 
 import cirq
@@ -9,11 +9,14 @@ import networkx as nx
 
 from qladder.estimators.errors import QladderError
 from qladder.hardware.devices import Device
+from qladder.passes.gates.sealed import Sealed
 from qladder.passes.placement.place import Layout
 from qladder.passes.routing.beam import Routing
 from qladder.passes.routing.interactions import Interaction, Traffic, read_traffic
 from qladder.passes.routing.patch import Edge, Patch, prices_for
 from qladder.passes.routing.search import affordable_steps, improved, routing_from
+from qladder.passes.routing.stops import blocks_and_stops
+from qladder.passes.transformer import circuit_pass
 
 # At full effort a block gets this many steps of search, about a quarter of a second.
 _STEPS = 2500
@@ -31,29 +34,46 @@ def route(
     seed: int = 0,
     effort: float = 1.0,
 ) -> cirq.Circuit:
-    """The same unitary on physical qubits, with two-qubit gates only on the layout's couplers.
+    """The same circuit on physical qubits, with two-qubit gates only on the layout's couplers.
 
     Only SWAP, CNOT and CZ gates are added, and every gate of the circuit stays, with its tags.
+    Every qubit is at home at the end, and at each measurement or sub-circuit.
 
     Args:
-        circuit: One- and two-qubit gates.
-        context: Unused.
+        circuit: Its gates act on one or two qubits.
+        context: As for any pass.
         device: Gives the couplers, and the price of a SWAP.
         layout: The home of each qubit. One from `place` brings along the routings found there.
         seed: For the search.
         effort: From 0, for a single sweep, to 1.
     """
-    qubits = sorted(layout)
-    homes = [layout[qubit] for qubit in qubits]
-    block = read_traffic(circuit, qubits)
+    if strays := circuit.all_qubits() - layout.keys():
+        raise QladderError(f"The layout has no place for {min(strays)}.")
+    homes = [layout[qubit] for qubit in sorted(layout)]
     graph = device.graph.subgraph(homes)
     if len(graph) < len(homes) or (homes and not nx.is_connected(graph)):
         raise QladderError(f"The layout must use distinct, connected qubits of {device.name}.")
     edges = [(homes.index(a), homes.index(b)) for a, b in graph.edges]
     patch = Patch(len(homes), edges, prices_for(device.gates))
-    routing = layout.routing(block, patch) if isinstance(layout, Layout) else None
-    routing = routing or _search(patch, block.interactions, Random(seed), effort)
-    return cirq.Circuit(_written(block, routing, patch, qubits, homes))
+
+    def routed(part: cirq.AbstractCircuit) -> Iterator[cirq.Operation]:
+        block = read_traffic(part, homes)
+        routing = layout.routing(block, patch) if isinstance(layout, Layout) else None
+        routing = routing or _search(patch, block.interactions, Random(seed), effort)
+        return _written(block, routing, patch, homes)
+
+    at_home = circuit.unfreeze(copy=False).transform_qubits(dict(layout)).with_tags(*circuit.tags)
+    return _route_from_home(at_home, context=context, routed=routed)
+
+
+@circuit_pass
+def _route_from_home(
+    circuit: cirq.AbstractCircuit,
+    *,
+    routed: Callable[[cirq.AbstractCircuit], Iterator[cirq.Operation]],
+) -> Iterator[cirq.Operation]:
+    for piece in blocks_and_stops(circuit):
+        yield from [piece] if isinstance(piece, Sealed) else routed(piece)
 
 
 def _search(patch: Patch, order: Sequence[Interaction], rng: Random, effort: float) -> Routing:
@@ -73,7 +93,6 @@ def _written(
     block: Traffic,
     routing: Routing,
     patch: Patch,
-    qubits: Sequence[cirq.Qid],
     homes: Sequence[cirq.Qid],
 ) -> Iterator[cirq.Operation]:
     waiting = [deque(singles) for singles in block.singles]
@@ -88,10 +107,10 @@ def _written(
         yield from swap(move.before)
         a, b = interaction.a, interaction.b
         p, q = occupants.index(a), occupants.index(b)
-        here = {qubits[a]: homes[p], qubits[b]: homes[q]}
+        here = {homes[a]: homes[p], homes[b]: homes[q]}
         for wire, stretch in ((a, interaction.stretch_a), (b, interaction.stretch_b)):
             while waiting[wire] and waiting[wire][0][0] < stretch:
-                yield waiting[wire].popleft()[1].with_qubits(here[qubits[wire]])
+                yield waiting[wire].popleft()[1].with_qubits(here[homes[wire]])
         for operation in block.runs[interaction.number]:
             placed = operation.with_qubits(*(here[qubit] for qubit in operation.qubits))
             if patch.distance[p, q] == 1:
@@ -99,8 +118,7 @@ def _written(
             else:
                 yield from _bridge(placed, homes[min(nx.common_neighbors(patch.graph, p, q))])
         yield from swap(move.merged + move.after)
-    for home, singles in zip(homes, waiting, strict=True):
-        yield from (operation.with_qubits(home) for _, operation in singles)
+    yield from (operation for singles in waiting for _, operation in singles)
 
 
 def _bridge(operation: cirq.Operation, middle: cirq.Qid) -> Iterator[cirq.Operation]:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from unitaries import assert_same_action
+from unitaries import assert_same_action, flatten
 
 from qladder import QladderError
 from qladder.passes.add_controls import add_controls
@@ -104,7 +104,8 @@ def random_gate(qubits):
 )
 def test_any_gate_reduces_and_decomposes_to_the_same_unitary(op):
     circuit = cirq.Circuit(op)
-    result = decompose(reduce_gates(circuit))
+    deep = cirq.TransformerContext(deep=True)
+    result = flatten(decompose(reduce_gates(circuit, context=deep), context=deep))
     assert all(len(part.qubits) == 1 or part.gate == cirq.CNOT for part in result.all_operations())
     assert_same_action(circuit, result, atol=1e-7)
 
