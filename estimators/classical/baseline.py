@@ -31,6 +31,16 @@ class ClassicalCost:
     basis: str
 
 
+CONSTANT_GUESS = ClassicalCost(
+    0, "a constant guess", "The middle of the entropy's range is already within the tolerance."
+)
+
+
+def beyond_reach(order: float) -> ClassicalCost:
+    basis = "Modelled: the search stops here, and even this many samples are too few."
+    return ClassicalCost(MOST_SAMPLES, estimator_name(order, fitted=True), basis)
+
+
 def classical_cost(goal: Goal) -> ClassicalCost:
     """The fewest samples with which the best of several estimators meets the goal."""
     if not isinstance(goal.functional, Tsallis):
@@ -42,16 +52,14 @@ def classical_cost(goal: Goal) -> ClassicalCost:
             "and a confidence between 0 and 1"
         )
     if goal.functional.g(np.array([1 / goal.outcomes]))[0] <= 2 * goal.tolerance:
-        basis = "The middle of the entropy's range is already within the tolerance."
-        return ClassicalCost(0, "a constant guess", basis)
+        return CONSTANT_GUESS
 
     # Fewer samples than the order never show a collision of that order.
     too_few = math.ceil(order) - 1
     enough = 16 * (too_few + 1)
     while (estimator := sufficient_estimator(goal, enough)) is None:
         if enough >= MOST_SAMPLES:
-            basis = "Modelled: the search stops here, and even this many samples are too few."
-            return ClassicalCost(MOST_SAMPLES, estimator_name(order, fitted=True), basis)
+            return beyond_reach(order)
         too_few, enough = enough, min(MOST_SAMPLES, enough**2)
     while enough > max(too_few + 1, too_few * SEARCH_RATIO):
         middle = max(too_few + 1, math.isqrt(too_few * enough))
@@ -90,13 +98,24 @@ def sufficient_estimator(goal: Goal, samples: int) -> CountEstimator | None:
 
 def two_value_distributions(outcomes: int, grid: Floats) -> tuple[Floats, Floats]:
     """Whole numbers of light and heavy outcomes, and their probabilities, a column each."""
-    few = np.round(np.geomspace(1, outcomes - 1, 60))
-    heavy = np.unique(np.concatenate([few, outcomes - few[::4]]))
+    size = float(outcomes)
     shares = np.concatenate([np.linspace(0, 1, 41), 1 - np.geomspace(1e-6, 0.02, 10)])
-    light = np.concatenate([shares / outcomes, grid[grid < 1 / outcomes][::4]])
-    heavy, light = (axis.ravel() for axis in np.meshgrid(heavy, light))
-    rest = np.maximum(1 / outcomes, (1 - (outcomes - heavy) * light) / heavy)
-    return np.array([outcomes - heavy, heavy]), np.array([light, rest])
+    shares = np.concatenate([shares, size * grid[grid < 1 / size][::4]])
+    return lumped_distributions(outcomes, shares, 1 - shares)
+
+
+def lumped_distributions(outcomes: int, even: Floats, lumps: Floats) -> tuple[Floats, Floats]:
+    """The mass `even` is spread over all outcomes, and the rest, `lumps`, over some of them.
+
+    Both are given because either may be too small to recover from the other.
+    """
+    size = float(outcomes)
+    few = np.unique(np.round(np.geomspace(1, size - 1, 60)))
+    heavy = np.concatenate([few, np.maximum(size - few[::4], 1)])[:, None]
+    light = np.concatenate([size - few, few[::4]])[:, None]
+    copies = np.broadcast_to([light, heavy], (2, len(heavy), len(even)))
+    chances = np.broadcast_arrays(even / size, even / size + lumps / heavy)
+    return copies.reshape(2, -1), np.reshape(chances, (2, -1))
 
 
 def estimator_name(order: float, *, fitted: bool) -> str:

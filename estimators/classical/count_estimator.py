@@ -67,7 +67,7 @@ class CountModel:
         self.order, self.outcomes, self.samples = order, outcomes, samples
         top = min(1 - 1e-9, TABULATED_MEAN / samples)
         # Below the grid, an outcome is as good as absent to both the counts and the total mass.
-        self.grid = np.geomspace(1e-4 / max(samples, outcomes), top, GRID_POINTS)
+        self.grid = np.geomspace(1e-4 / max(samples, float(outcomes)), top, GRID_POINTS)
         self.counts = np.arange(int(min(samples, TABULATED_COUNT)) + 1)
         k, p = self.counts, self.grid[:, None]
         choose = np.append(0.0, np.cumsum(np.log((samples - k[:-1]) / k[1:])))

@@ -1,8 +1,7 @@
 """The classical cost of a problem, with the allowance that Renyi entropies are due.
 
-A planner must fit one additive tolerance to the least power sum that any distribution has. A
-classical estimator needs each power sum only to a relative error, which can take far fewer
-samples, so holding it to the planner's goal would flatter the quantum side.
+A classical estimator needs each power sum only to a relative error. Holding it to one additive
+tolerance, at the least power sum that any distribution has, would flatter the quantum side.
 """
 
 import math
@@ -15,15 +14,20 @@ from scipy.special import logsumexp, ndtr, ndtri
 
 from qladder.estimators.arrays import Floats
 from qladder.estimators.classical.baseline import (
+    CONSTANT_GUESS,
+    MOST_SAMPLES,
     PENALTIES,
     SEARCH_RATIO,
     ClassicalCost,
+    beyond_reach,
     classical_cost,
     estimator_name,
+    lumped_distributions,
     two_value_distributions,
 )
 from qladder.estimators.classical.count_estimator import CountModel
 from qladder.estimators.errors import QladderError
+from qladder.estimators.plan import Goal
 from qladder.estimators.problem import Problem
 
 # The count model adds terms of size 1 with errors near 1e-14, so cannot resolve less than this.
@@ -39,14 +43,15 @@ _Errors = tuple[bool, Floats, Floats]
 
 def fair_classical_cost(problem: Problem, outcomes: int) -> ClassicalCost:
     """`classical_cost`, but for a Renyi entropy on the entropy's own error."""
-    goal, order = problem.goal(outcomes), problem.order
-    if problem.entropy != "renyi" or order is None or order == 1:
-        return classical_cost(goal)
-    nats = problem.epsilon * (1.0 if problem.base == "e" else math.log(int(problem.base)))
-    if math.log(outcomes) <= 2 * nats:
-        basis = "The middle of the entropy's range is already within the tolerance."
-        return ClassicalCost(0, "a constant guess", basis)
-    if not order.is_integer() and order > 1 and goal.tolerance < _FINEST_TOLERANCE:
+    order, failure = problem.order or 1.0, min(1 - problem.confidence, math.nextafter(1, 0))
+    epsilon = plain_epsilon(problem)
+    if problem.entropy != "renyi" or order == 1:
+        return classical_cost(Goal(problem.functional, outcomes, epsilon, failure))
+    if math.log(outcomes) <= 2 * epsilon:
+        return CONSTANT_GUESS
+    reach = epsilon * abs(1 - order)
+    least_error = math.expm1(min(reach, 1)) * outcomes ** min(0.0, 1 - order) / abs(1 - order)
+    if not order.is_integer() and order > 1 and least_error < _FINEST_TOLERANCE:
         raise QladderError(
             "at this order and size the power sum is too small for the classical model to resolve"
         )
@@ -58,16 +63,23 @@ def fair_classical_cost(problem: Problem, outcomes: int) -> ClassicalCost:
     @cache
     def method(step: int) -> str | None:
         for fitted, bias, deviation in errors(samples(step)):
-            if _suffices(bias, deviation, nats * abs(1 - order), goal.failure):
+            if _suffices(bias, deviation, reach, failure):
                 return estimator_name(order, fitted=fitted)
         return None
 
-    # What meets the planner's goal meets this one too, so the search ends there.
-    additive = classical_cost(goal)
-    steps = math.ceil(math.log(max(additive.samples / order, 1), SEARCH_RATIO))
-    step = bisect_left(range(steps), True, key=lambda step: method(step) is not None)
-    found = method(step) if step < steps else None
-    return additive if found is None else ClassicalCost(samples(step), found, _BASIS)
+    steps = range(math.ceil(math.log(MOST_SAMPLES / order, SEARCH_RATIO)))
+    step = bisect_left(steps, True, key=lambda step: method(step) is not None)
+    found = method(step) if step in steps else None
+    if found is None:
+        return beyond_reach(order)
+    return ClassicalCost(samples(step), found, _BASIS)
+
+
+def plain_epsilon(problem: Problem) -> float:
+    """The error allowed, in nats for a Renyi entropy, and otherwise in the Tsallis entropy."""
+    if problem.entropy == "power-sum":
+        return math.inf if problem.order == 1 else problem.epsilon / abs(problem.scale)
+    return problem.epsilon * (1.0 if problem.base == "e" else math.log(int(problem.base)))
 
 
 def _suffices(bias: Floats, deviation: Floats, reach: float, failure: float) -> bool:
@@ -118,8 +130,10 @@ def _collision_errors(order: float, outcomes: int, samples: int) -> Iterator[_Er
 
 def _distributions(outcomes: int, grid: Floats) -> tuple[Floats, Floats]:
     """The hardest have one outcome that is small, yet holds much of the power sum."""
-    nearly_even = (1 - np.geomspace(1 / outcomes, 1, 400)) / outcomes
-    return two_value_distributions(outcomes, np.concatenate([grid, nearly_even]))
+    lumps = np.geomspace(1 / outcomes, 1, 100 + 2 * outcomes.bit_length())
+    usual = two_value_distributions(outcomes, grid)
+    nearly_even = lumped_distributions(outcomes, 1 - lumps, lumps)
+    return np.hstack([usual[0], nearly_even[0]]), np.hstack([usual[1], nearly_even[1]])
 
 
 def _log_power_sum(copies: Floats, chances: Floats, order: float) -> Floats:

@@ -47,3 +47,17 @@ def test_other_entropies_keep_their_cost():
 def test_a_power_sum_that_the_model_cannot_resolve_is_refused():
     with pytest.raises(QladderError, match="too small"):
         fair_classical_cost(pose(entropy="renyi", order=2.5), 2**30)
+
+
+@pytest.mark.parametrize(
+    ("entropy", "order", "growth"),
+    [
+        ("renyi", 2, 2**44),
+        ("renyi", 4, 2**66),
+        ("tsallis", 2, 1),
+        ("shannon", None, 2**88 * 40 / 128),
+    ],
+)
+def test_outcomes_past_64_bits_follow_the_known_rates(entropy, order, growth):
+    small, large = (fair_classical_cost(pose(entropy, order), 2**k).samples for k in (40, 128))
+    assert large / small == pytest.approx(growth, rel=0.5)
