@@ -1,7 +1,8 @@
 """`qladder.sweep`."""
 
+import logging
 import os
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
@@ -9,26 +10,21 @@ from pathlib import Path
 from typing import Any
 
 from qladder.choices import check_choice
+from qladder.display.charts import FORMATS, picture
 from qladder.estimators.errors import QladderError
 from qladder.jobs.arguments import Progress, whole_number
+from qladder.jobs.pricing import Pricing
 from qladder.output_files import PathLike, writable_path, write_atomically, writing
 from qladder.spelling import option
 from qladder.sweeps.cluster import connected, run_on_cluster
-from qladder.sweeps.curves import (
-    AXES,
-    by_strategy,
-    crossovers,
-    describe,
-    finding,
-    longest_axis,
-    panels,
-)
+from qladder.sweeps.curves import AXES, compare, longest_axis
 from qladder.sweeps.file import SweepFile, open_sweep_file
-from qladder.sweeps.grid import Task, grid
+from qladder.sweeps.grid import grid
 from qladder.sweeps.local import MAX_WORKERS, Death, default_workers, run_locally
-from qladder.sweeps.plot import FORMATS, SIGNATURE, picture
+from qladder.sweeps.measures import chosen_measures, measures
 from qladder.sweeps.result import Sweep
 from qladder.sweeps.rows import Row
+from qladder.sweeps.task import Task
 from qladder.sweeps.values import names, numbers
 
 Numbers = float | str | Iterable[float | str]
@@ -36,11 +32,15 @@ Runner = Callable[[Sequence[Task]], Generator[tuple[int, Any], None, None]]
 
 # A PNG's text comes straight after its header.
 _SIGNED_BYTES = 1024
+_WAITING = "waiting for a worker, as the Dask cluster has none"
+# Marks a picture as a sweep's, so that only such a one is replaced without being named.
+_SIGNATURE = "qladder sweep"
 
 
 def sweep(
+    source: object = None,
     *,
-    outcomes: Numbers,
+    outcomes: Numbers | None = None,
     epsilon: Numbers = 0.1,
     order: Numbers | None = None,
     strategy: str | Iterable[str] = "tuned",
@@ -50,29 +50,70 @@ def sweep(
     base: str | float = "e",
     oracle_cost: Sequence[int] | None = None,
     max_grover_power: int | None = None,
+    rotation_model: str = "ancilla-free",
+    physical: bool = False,
+    hardware: str | Mapping[str, float] | None = None,
     seed: int = 0,
     out: PathLike | None = None,
     plot: PathLike | None = None,
     against: str | None = None,
+    measure: str | Iterable[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    **reading: Any,
 ) -> Sweep:
-    """`resources` and classical sampling at every combination of the first five arguments.
+    """Costs every combination of the values listed, beside classical sampling.
 
-    Each of the five takes a value, a list, or text as on the command line, such as "2^4..2^20" or
-    strategy="all". The arguments up to `seed` mean what they do in `resources`.
+    `outcomes`, `epsilon`, `order`, `strategy` and `device` each take a value, a list, or text as on
+    the command line, such as "2^4..2^20" or "0.1..0.001:5".
 
     Args:
+        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
+            fermionic state, whose own oracle is counted at every point.
+        outcomes: In place of a source, the numbers of outcomes.
+        epsilon: The errors allowed, in the units of `base`.
+        order: The orders q, for all but Shannon's entropy.
+        strategy: Of "tuned", "fused", "single" and "paper"; or "all".
+        device: Devices' names or coupling files. None, or "none", connects all qubits.
+        entropy: "shannon" (the default), "tsallis", "renyi" or "power-sum".
+        confidence: The chance of staying within epsilon.
+        base: "e", 2 or 10.
+        oracle_cost: (two-qubit gates, T gates, depth) of one query, in place of compiling it.
+        max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling.
+        rotation_model: How a rotation is priced in T gates: "ancilla-free",
+            "repeat-until-success" or "mixed-fallback".
+        physical: Whether to cost each point on a surface-code machine, and compare run times there.
+        hardware: Changes to that machine, such as "error_rate=1e-4". It implies `physical`.
+        seed: For placement and routing.
         out: A CSV to write. Points that it already holds are not computed again.
         plot: A .png, .svg or .pdf file. By default it is `out` with the suffix .png.
         against: The axis of the plot and the crossovers: "outcomes", "epsilon" or "order". By
             default it is the one with the most values.
+        measure: Which of "queries", "t-count" and "time" to plot. By default all three, or only
+            queries if the plot would have over three rows.
         workers: Local processes. By default one a core, and at most 8.
         scheduler: The address of a Dask scheduler, in place of local processes.
+        progress: Called with a task's name and its finished share, or None.
+        **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
+
+    Returns:
+        A row for each point, and where each curve crosses classical sampling.
+
+    Raises:
+        QladderError: A value or a file is bad, or the cluster fails. A point that cannot be done
+            gets a row that says why.
+
+    Example:
+        >>> result = qladder.sweep(outcomes="2,4", epsilon=0.25, strategy="fused", workers=1)
+        >>> [(row.outcomes, row.qubits) for row in result.rows]
+        [(2, 3), (4, 5)]
     """
     devices = names("device", device)
+    inputs, drawn = (source, *devices), chosen_measures(measure)
     tasks = grid(
+        source=source,
+        reading=reading,
         outcomes=numbers("outcomes", outcomes, whole=True),
         epsilons=numbers("epsilon", epsilon),
         orders=numbers("order", order, linear=True),
@@ -80,6 +121,7 @@ def sweep(
         devices=devices,
         oracle_cost=oracle_cost,
         max_grover_power=max_grover_power,
+        pricing=Pricing.of(rotation_model, physical, hardware),
         seed=seed,
         entropy=entropy,
         confidence=confidence,
@@ -96,23 +138,44 @@ def sweep(
     workers = default_workers() if workers is None else workers
     if workers == 0 or whole_number(option("workers"), workers) > MAX_WORKERS:
         raise QladderError(f"{option('workers')} must be from 1 to {MAX_WORKERS}, not {workers}")
-    table = None if out is None else writable_path(out, option("out"), devices)
+    table = None if out is None else writable_path(out, option("out"), inputs)
     if plot is None and out is not None:
         plot = _plot_beside(out)
-    image = None if plot is None else _plot_path(plot, table, devices)
-    report = progress or (lambda task, share: None)
+    image = None if plot is None else _plot_path(plot, table, inputs)
+    report = _Report(progress)
     with ExitStack() as stack:
         run: Runner = partial(run_locally, workers=workers)
         if scheduler is not None:
             client = stack.enter_context(connected(scheduler))
-            run = partial(run_on_cluster, client=client, report=lambda task: report(task, None))
+            run = partial(run_on_cluster, client=client, waiting=report.waiting)
         file = None if table is None else stack.enter_context(open_sweep_file(table))
         rows, computed = _fill(tasks, file, run, report)
         result = _summary(tasks[0], rows, against or longest_axis(rows), computed)
         if image is not None and plot is not None:
             report("drawing the plot", None)
-            write_atomically(image, picture(result.figure(), _format(plot)))
+            write_atomically(
+                image, picture(result.figure(drawn or None), _format(plot), _SIGNATURE)
+            )
     return replace(result, out=_name(out), plot=_name(plot))
+
+
+class _Report:
+    """Passes progress on, and interrupts it while a cluster has no worker."""
+
+    def __init__(self, progress: Progress | None) -> None:
+        self._progress = progress
+        self._last: tuple[str, float | None] = ("sweeping", None)
+
+    def __call__(self, task: str, share: float | None) -> None:
+        self._last = task, share
+        self.waiting(False)
+
+    def waiting(self, idle: bool) -> None:
+        if self._progress is not None:
+            self._progress(*((_WAITING, None) if idle else self._last))
+        elif idle:
+            # A caller who asked for no progress would otherwise see only a hang.
+            logging.getLogger("qladder").warning(_WAITING)
 
 
 def _fill(
@@ -141,23 +204,15 @@ def _fill(
 
 
 def _summary(first: Task, rows: Sequence[Row], axis: str, computed: int) -> Sweep:
-    curves = [
-        (fixed, strategy, curve)
-        for fixed, group in panels(rows, axis).items()
-        for strategy, curve in by_strategy(group, axis).items()
-    ]
+    comparisons = [compare(rows, axis, measure) for measure in measures(rows).values()]
     one_order = len({row.order for row in rows}) == 1
     return Sweep(
         quantity=(first.problem if one_order else replace(first.problem, order=None)).title,
         unit=first.problem.unit if one_order or first.problem.entropy == "renyi" else "",
         against=axis,
-        findings=tuple(
-            f"{strategy} at {describe(fixed)}: {finding(curve, axis)}."
-            for fixed, strategy, curve in curves
-        ),
-        crossovers=tuple(
-            each for fixed, _, curve in curves for each in crossovers(curve, axis, fixed)
-        ),
+        findings=comparisons[0].findings,
+        crossovers=comparisons[0].crossovers,
+        comparisons=tuple(comparisons),
         computed=computed,
         failed=sum(row.status != "ok" for row in rows),
         out=None,
@@ -171,15 +226,15 @@ def _plot_beside(out: PathLike) -> Path:
     path = Path(out).expanduser().with_suffix(".png")
     if path.is_file():
         with writing(path), path.open("rb") as stream:
-            if SIGNATURE.encode() not in stream.read(_SIGNED_BYTES):
+            if _SIGNATURE.encode() not in stream.read(_SIGNED_BYTES):
                 raise QladderError(
                     f"{path} exists, and no sweep drew it; name a file with {option('plot')}"
                 )
     return path
 
 
-def _plot_path(plot: PathLike, table: Path | None, devices: Sequence[object]) -> Path:
-    path = writable_path(plot, option("plot"), devices)
+def _plot_path(plot: PathLike, table: Path | None, inputs: Sequence[object]) -> Path:
+    path = writable_path(plot, option("plot"), inputs)
     if _format(plot) not in FORMATS:
         raise QladderError(
             f"{option('plot')} must end in .png, .svg or .pdf, unlike {os.fspath(plot)}"

@@ -19,6 +19,13 @@ INK, GREY, FAINT = "#1c2430", "#5b6573", "#e3e7ec"
 # From Okabe and Ito's palette, which stays distinct under colour blindness.
 BLUE, ORANGE, GREEN, PINK, RED = "#0072b2", "#e69f00", "#009e73", "#cc79a7", "#d55e00"
 STRATEGY_COLOURS = {"paper": PINK, "tuned": ORANGE, "fused": BLUE, "single": GREEN}
+# Without a date, the same figure gives the same bytes.
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None},
+    "pdf": {"CreationDate": None},
+}
+FORMATS = tuple(_UNDATED)
 
 _STYLE: dict[str, Any] = {
     "font.size": 10,
@@ -41,6 +48,8 @@ _STYLE: dict[str, Any] = {
     "figure.constrained_layout.w_pad": 0.09,
     # Without a salt, ids are random and the same chart gives different bytes.
     "svg.hashsalt": "qladder",
+    # Journals refuse the default, Type 3 fonts.
+    "pdf.fonttype": 42,
 }
 
 
@@ -52,6 +61,21 @@ def chart_style() -> Iterator[None]:
     with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield
+
+
+def method_colour(strategy: str, estimator: str) -> str:
+    """The strategy's colour, darker with the window estimator."""
+    channels = bytes.fromhex(STRATEGY_COLOURS[strategy][1:])
+    return "#" + bytes(round(c * (0.6 if estimator == "window" else 1)) for c in channels).hex()
+
+
+def picture(figure: Figure, format: str, creator: str = "qladder") -> bytes:
+    """The figure as a file in one of `FORMATS`."""
+    stream = io.BytesIO()
+    metadata = {"Software" if format == "png" else "Creator": creator, **_UNDATED[format]}
+    with chart_style():
+        figure.savefig(stream, format=format, dpi=150, metadata=metadata)
+    return stream.getvalue()
 
 
 def inline_svg(figure: Figure, name: str, description: str) -> Html:

@@ -39,6 +39,11 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if abs(value) < 10**300 else f"{Decimal(value):.3g}"
 
 
+def method_name(strategy: str, estimator: str) -> str:
+    """A strategy's usual estimator goes without saying."""
+    return f"{strategy} + window" if estimator == "window" else strategy
+
+
 def duration(seconds: float) -> str:
     units = ((31_557_600, "years"), (86_400, "days"), (3600, "hours"), (60, "minutes"), (1, "s"))
     size, name = next((unit for unit in units if seconds >= unit[0]), (1e-3, "ms"))

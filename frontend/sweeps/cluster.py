@@ -1,16 +1,21 @@
 """Runs tasks on a Dask cluster."""
 
-import operator
+import pickle
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from queue import Empty, SimpleQueue
 from typing import Any
 
+from qladder import __version__
 from qladder.estimators.errors import QladderError
 from qladder.spelling import option
 from qladder.sweeps.local import Death
 
 # A scheduler that is up answers in well under a second.
 CONNECT_SECONDS = 10
+# How long a sweep goes without a result before it asks whether any worker is left.
+POLL_SECONDS = 1.0
+_RESUME = "then run the sweep again, which keeps the finished rows"
 
 
 @contextmanager
@@ -42,25 +47,72 @@ def connected(address: str) -> Iterator[Any]:
 
 
 def run_on_cluster(
-    tasks: Sequence[Callable[[], Any]], client: Any, report: Callable[[str], None]
+    tasks: Sequence[Callable[[], Any]], client: Any, waiting: Callable[[bool], None]
 ) -> Generator[tuple[int, Any], None, None]:
-    """Each task's index and result as it finishes. A failing cluster stops the sweep."""
-    from distributed import KilledWorker, as_completed
+    """Each task's index and result as it finishes. A failing cluster stops the sweep.
+
+    `waiting` is told when the cluster has no worker, and when it has one again.
+    """
+    from distributed import KilledWorker
+
+    idle = False
+
+    def patiently(fetch: Callable[..., Any]) -> Any:
+        nonlocal idle
+        while True:
+            with suppress(Empty, TimeoutError):
+                return fetch(timeout=POLL_SECONDS)
+            if idle == bool(client.nthreads()):
+                idle = not idle
+                waiting(idle)
 
     try:
-        if tasks and not client.nthreads():
-            report("waiting for the cluster to have a worker")
-        futures = client.map(operator.call, tasks, pure=False, key="qladder-sweep")
+        run = _for_version(__version__)
+        futures = client.map(run, [*map(pickle.dumps, tasks)], pure=False, key="qladder-sweep")
         places = {future.key: index for index, future in enumerate(futures)}
-        for future in as_completed(futures, loop=client.loop):
+        finished: SimpleQueue[Any] = SimpleQueue()
+        for future in futures:
+            future.add_done_callback(finished.put)
+        for _ in futures:
+            future = patiently(finished.get)
             try:
-                result = future.result()
+                result, stranger = patiently(future.result)
             except KilledWorker:
-                result = Death("as Dask reports")
+                result, stranger = Death("as Dask reports"), None
+            if stranger is not None:
+                raise QladderError(
+                    f"the Dask worker at {stranger}, and this sweep has qladder "
+                    f"{__version__}. Install that on every worker, or retire this one; "
+                    f"{_RESUME}"
+                )
+            idle = False
             yield places[future.key], result
+    except QladderError:
+        raise
     except Exception as error:
         raise QladderError(
-            f"the Dask cluster failed ({type(error).__name__}: {error}). Check that it is up and "
-            "that its scheduler and workers have this version of qladder; then run the sweep "
-            "again, which keeps the finished rows"
+            f"the Dask cluster failed ({type(error).__name__}: {error}). Check that it is up, and "
+            f"that its workers have this version of Python and of qladder; {_RESUME}"
         ) from None
+
+
+def _for_version(wanted: str) -> Callable[[bytes], tuple[Any, str | None]]:
+    """What a worker runs: it gives a task's result, or says which qladder it has instead.
+
+    A nested function is sent as code, so this check is the same whatever the worker has installed.
+    """
+
+    def run(task: bytes) -> tuple[Any, str | None]:
+        import pickle
+
+        from distributed import get_worker
+
+        try:
+            import qladder
+        except ImportError:
+            return None, f"{get_worker().address} has no qladder"
+        if qladder.__version__ != wanted:
+            return None, f"{get_worker().address} has qladder {qladder.__version__}"
+        return pickle.loads(task)(), None
+
+    return run

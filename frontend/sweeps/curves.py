@@ -5,10 +5,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from qladder.display.text import method_name
+from qladder.sweeps.measures import QUERIES, Measure, rival_name
 from qladder.sweeps.rows import Row
 
 AXES = ("outcomes", "epsilon", "order")
 SYMBOLS = {"outcomes": "n", "epsilon": "epsilon", "order": "order"}
+# Counts are whole numbers of any size, but what is interpolated is a double.
+_LARGEST_LOGARITHM = 709.0
 
 # The values of the two axes that a curve holds still.
 Fixed = tuple[tuple[str, float], ...]
@@ -16,9 +20,10 @@ Fixed = tuple[tuple[str, float], ...]
 
 @dataclass(frozen=True)
 class Crossover:
-    """`at` and `queries` are interpolated on log-log axes `between` two neighbouring points.
+    """`at`, `queries` and `cost` are interpolated on log-log axes `between` two neighbours.
 
-    `cheaper_beyond`, quantum or classical, holds on the side of the second of them.
+    `cost` is what both sides pay there, in the measure compared. `cheaper_beyond`, quantum or
+    classical, holds on the side of the second neighbour. Only time depends on the `device`.
     """
 
     strategy: str
@@ -27,6 +32,33 @@ class Crossover:
     queries: float
     between: tuple[float, float]
     cheaper_beyond: str
+    estimator: str
+    cost: float
+    device: str | None
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Every curve beside sampling in one `measure`, whose figures are in the CSV's `column`."""
+
+    measure: str
+    column: str
+    findings: tuple[str, ...]
+    crossovers: tuple[Crossover, ...]
+
+
+def compare(rows: Sequence[Row], axis: str, measure: Measure) -> Comparison:
+    findings, found = [], []
+    for fixed, panel in panels(rows, axis).items():
+        groups = by_device(panel) if measure.name == "time" else [panel]
+        for group in groups:
+            device = group[0].device
+            place = (f" on {device}" if device else ", all connected,") * (len(groups) > 1)
+            for name, curve in by_method(group, axis).items():
+                verdict = finding(curve, axis, measure)
+                findings.append(f"{name}{place} at {describe(fixed)}: {verdict}.")
+                found += crossovers(curve, axis, fixed, measure)
+    return Comparison(measure.name, measure.column, tuple(findings), tuple(found))
 
 
 def longest_axis(rows: Sequence[Row]) -> str:
@@ -47,51 +79,72 @@ def panels(rows: Sequence[Row], axis: str) -> dict[Fixed, list[Row]]:
     }
 
 
-def by_strategy(rows: Iterable[Row], axis: str) -> dict[str, list[Row]]:
-    """One row for each answered place on the axis, as queries do not depend on the device."""
+def by_device(rows: Iterable[Row]) -> list[list[Row]]:
+    groups: dict[object, list[Row]] = {}
+    for row in rows:
+        groups.setdefault((row.device, row.device_digest), []).append(row)
+    return list(groups.values())
+
+
+def by_method(rows: Iterable[Row], axis: str) -> dict[str, list[Row]]:
+    """For each strategy and estimator, one row for each place on the axis that has an answer."""
     curves: dict[str, dict[float, Row]] = {}
     for row in rows:
-        curve = curves.setdefault(row.strategy, {})
+        curve = curves.setdefault(method_name(row.strategy, row.estimator), {})
         if row.status == "ok":
             curve.setdefault(getattr(row, axis), row)
-    return {strategy: list(curve.values()) for strategy, curve in curves.items()}
+    return {name: list(curve.values()) for name, curve in curves.items()}
 
 
-def crossovers(curve: Sequence[Row], axis: str, fixed: Fixed) -> list[Crossover]:
+def crossovers(
+    curve: Sequence[Row], axis: str, fixed: Fixed, measure: Measure = QUERIES
+) -> list[Crossover]:
     found = []
-    for first, second in pairwise(_comparable(curve)):
-        if _quantum_wins(first) == _quantum_wins(second):
+    for first, second in pairwise(_comparable(curve, measure)):
+        if _quantum_wins(first, measure) == _quantum_wins(second, measure):
             continue
-        before, after = (_log(row.queries) - _log(row.classical_samples) for row in (first, second))
+        (ours, theirs), (ours_next, theirs_next) = map(measure.figures, (first, second))
+        before, after = _log(ours) - _log(theirs), _log(ours_next) - _log(theirs_next)
         share = before / (before - after) if before != after else 0.5
         start, end = getattr(first, axis), getattr(second, axis)
         found.append(
             Crossover(
                 strategy=first.strategy,
                 fixed=dict(fixed),
-                at=start ** (1 - share) * end**share,
-                queries=math.exp((1 - share) * _log(first.queries) + share * _log(second.queries)),
+                at=_between(start, end, share),
+                queries=_between(first.queries, second.queries, share),
                 between=(start, end),
-                cheaper_beyond="quantum" if _quantum_wins(second) else "classical",
+                cheaper_beyond="quantum" if _quantum_wins(second, measure) else "classical",
+                estimator=first.estimator,
+                cost=_between(ours, ours_next, share),
+                device=first.device if measure.name == "time" else None,
             )
         )
     return found
 
 
-def finding(curve: Sequence[Row], axis: str) -> str:
-    """How one strategy compares with classical sampling, in words."""
+def finding(curve: Sequence[Row], axis: str, measure: Measure = QUERIES) -> str:
+    """How one strategy compares with sampling, in words."""
     if not curve:
         return "no point has an answer"
-    compared, found = _comparable(curve), crossovers(curve, axis, ())
+    compared, found = _comparable(curve, measure), crossovers(curve, axis, (), measure)
     if not compared:
+        if any(row.classical_samples and row.classical_depth is None for row in curve):
+            return "rows from format 1 have no such figures; use a new file to compute them"
+        if all(None in measure.figures(row) for row in curve):
+            return "no crossover in range; there is no rival's figure to compare with"
         return "no crossover in range; no point has a classical cost above 0 to compare with"
+    sides = {
+        "quantum": method_name(curve[0].strategy, curve[0].estimator),
+        "classical": rival_name(curve[0]),
+    }
     if not found:
-        winner = curve[0].strategy if _quantum_wins(compared[0]) else "classical sampling"
-        return f"no crossover in range; {winner} is cheaper"
+        winner = "quantum" if _quantum_wins(compared[0], measure) else "classical"
+        return f"no crossover in range; {sides[winner]} is cheaper"
     side = "below" if axis == "epsilon" else "above"
     return "; ".join(
         f"crossover near {SYMBOLS[axis]} = {rough(each.at)}, {side} which "
-        f"{each.strategy if each.cheaper_beyond == 'quantum' else 'classical sampling'} is cheaper"
+        f"{sides[each.cheaper_beyond]} is cheaper"
         for each in found
     )
 
@@ -107,17 +160,26 @@ def describe(fixed: Fixed) -> str:
 
 
 def exactly(value: float) -> str:
-    return f"{value:,}" if isinstance(value, int) else f"{value:.12g}"
+    if not isinstance(value, int):
+        return f"{value:.12g}"
+    if value < 10**13:
+        return f"{value:,}"
+    return f"2^{value.bit_length() - 1}" if value.bit_count() == 1 else f"{value:.12g}"
 
 
-def _comparable(curve: Sequence[Row]) -> list[Row]:
+def _comparable(curve: Sequence[Row], measure: Measure) -> list[Row]:
     """Where a constant guess will do, sampling costs 0 and there is no contest."""
-    return [row for row in curve if row.classical_samples]
+    return [row for row in curve if row.classical_samples and None not in measure.figures(row)]
 
 
-def _quantum_wins(row: Row) -> bool:
-    return (row.queries or 0) < (row.classical_samples or 0)
+def _quantum_wins(row: Row, measure: Measure) -> bool:
+    ours, theirs = measure.figures(row)
+    return (ours or 0) < (theirs or 0)
 
 
-def _log(count: int | None) -> float:
+def _between(first: float | None, second: float | None, share: float) -> float:
+    return math.exp(min((1 - share) * _log(first) + share * _log(second), _LARGEST_LOGARITHM))
+
+
+def _log(count: float | None) -> float:
     return math.log(count or 1)

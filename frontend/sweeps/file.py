@@ -18,7 +18,10 @@ MAX_FILE_BYTES = 64 << 20
 
 
 class SweepFile:
-    """The lines that were there before keep their place and their bytes."""
+    """The lines that were there before keep their place and their bytes.
+
+    A file in an older format is the exception: it is upgraded, whole, when a row is first added.
+    """
 
     def __init__(self, path: Path) -> None:
         self._path = path
@@ -34,11 +37,12 @@ class SweepFile:
             )
         contents = parse(data, str(path))
         self.rows = {row.key: row for row in contents.rows.values()}
-        self._old = contents.lines
+        self._old = contents.upgraded_lines()
+        self._outdated = self._old != contents.lines
         self._places = {row.key: place for place, row in contents.rows.items()}
         self._added: dict[tuple[object, ...], bytes] = {}
         self._newline = contents.newline
-        if b"".join(self._old) != data:
+        if b"".join(contents.lines) != data:
             self._rewrite()
 
     def add(self, row: Row) -> None:
@@ -48,6 +52,8 @@ class SweepFile:
             self._old[self._places[row.key]] = line
             self._rewrite()
             return
+        if self._outdated:
+            self._rewrite()
         self._check_unchanged()
         with writing(self._path), self._path.open("ab") as stream:
             stream.write(line)
@@ -66,6 +72,7 @@ class SweepFile:
     def _rewrite(self) -> None:
         self._check_unchanged()
         write_atomically(self._path, b"".join([*self._old, *self._added.values()]))
+        self._outdated = False
         self._stamp = self._current_stamp()
 
     def _check_unchanged(self) -> None:

@@ -1,106 +1,40 @@
-"""The points of a sweep, checked before any work, and the costing of one of them."""
+"""The points of a sweep, checked before any work."""
 
-import hashlib
 import math
 import os
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
-from functools import lru_cache
+from collections.abc import Mapping, Sequence
 from itertools import product
 from pathlib import Path
 from typing import Any
 
-from qladder import __version__
 from qladder.choices import check_choice
-from qladder.estimators.classical.renyi import fair_classical_cost
 from qladder.estimators.errors import QladderError
-from qladder.estimators.problem import Problem, check_outcomes, pose
+from qladder.estimators.problem import Problem, pose
 from qladder.estimators.strategies import STRATEGIES
 from qladder.hardware.devices import DEVICE_NAMES, Device, load_device
 from qladder.jobs.arguments import whole_number
-from qladder.jobs.counts import count
-from qladder.jobs.job import Job
+from qladder.jobs.pricing import Pricing
 from qladder.jobs.subject import costed_subject
+from qladder.readers.dispatch import READING_OPTIONS, given_options, read_source
 from qladder.readers.text import printable
-from qladder.spelling import spelled, uses_flags
-from qladder.sweeps.rows import Point, Row
+from qladder.sweeps.digests import digest, source_digest
+from qladder.sweeps.rows import Point
+from qladder.sweeps.task import Task
 from qladder.sweeps.values import check_size
-
-_COUNTS = ("queries", "two_qubit_gates", "depth", "t_count", "shots")
-# Enough for any message of ours, and a bound on anyone else's.
-_LONGEST_ERROR = 500
-
-
-@dataclass(frozen=True)
-class Task:
-    """Costs one point when called. It carries its device, so a worker needs no file."""
-
-    point: Point
-    problem: Problem
-    device: Device | None
-    oracle_cost: Sequence[int] | None
-    flags: bool = field(default_factory=uses_flags)
-
-    def __call__(self) -> Row:
-        found: dict[str, Any] = {}
-        try:
-            found |= _classical(self.problem, self.point.outcomes)
-            with spelled(flags=self.flags):
-                found |= self._quantum(found.get("modelled", ()))
-        except QladderError as error:
-            return self.row("refused", str(error), **found)
-        except Exception as error:
-            return self.row("crashed", f"{type(error).__name__}: {error}", **found)
-        return self.row("ok", None, **found)
-
-    def row(self, status: str, error: str | None, **found: Any) -> Row:
-        line = error and printable(" ".join(error.split()), _LONGEST_ERROR)
-        point = asdict(self.point)
-        return Row(**point, status=status, error=line, qladder_version=__version__, **found)
-
-    def _quantum(self, also_modelled: Sequence[str]) -> dict[str, Any]:
-        point = self.point
-        job = Job(
-            costed_subject(None, point.outcomes, self.oracle_cost, point.strategy, {}),
-            self.problem,
-            point.strategy,
-            self.device,
-            max_grover_power=point.max_grover_power,
-            seed=point.seed,
-        )
-        result = count(job)
-        modelled = [name for name in _COUNTS if name in result.modelled]
-        return {name: int(getattr(result, name)) for name in _COUNTS} | {
-            "qubits": result.qubits.total,
-            "levels": len(result.levels),
-            "oracle": result.oracle,
-            "modelled": (*modelled, *also_modelled),
-        }
-
-
-@lru_cache(maxsize=256)
-def _classical(problem: Problem, outcomes: int) -> dict[str, Any]:
-    """The columns that all strategies and devices share."""
-    try:
-        cost = fair_classical_cost(problem, outcomes)
-    except QladderError:
-        return {}
-    return {
-        "classical_samples": cost.samples,
-        "classical_method": cost.method,
-        "modelled": ("classical_samples",),
-    }
 
 
 def grid(
     *,
-    outcomes: Sequence[int],
+    source: object,
+    reading: Mapping[str, Any],
+    outcomes: Sequence[int | None],
     epsilons: Sequence[float],
     orders: Sequence[float | None],
     strategies: Sequence[str],
     devices: Sequence[object],
     oracle_cost: Sequence[int] | None,
     max_grover_power: int | None,
+    pricing: Pricing,
     seed: int,
     **shared: Any,
 ) -> list[Task]:
@@ -108,19 +42,28 @@ def grid(
     if "all" in strategies:
         strategies = list(dict.fromkeys([*STRATEGIES, *(s for s in strategies if s != "all")]))
     check_size(math.prod(map(len, (outcomes, epsilons, orders, strategies, devices))))
-    sizes = [check_outcomes(size) for size in outcomes]
     for strategy in strategies:
         check_choice("strategy", strategy, STRATEGIES)
     problems = [pose(order=order, epsilon=e, **shared) for order, e in product(orders, epsilons)]
+    read = None if source is None else read_source(source, reading)
+    unread = reading if source is None else {}
+    subjects = (costed_subject(read, n, oracle_cost, strategies[0], unread) for n in outcomes)
+    sizes = [subject.oracle.outcomes for subject in subjects]
     for epsilon in epsilons:
         _check_somewhere([each for each in problems if each.epsilon == epsilon], sizes)
-    if oracle_cost is not None:
-        costed_subject(None, 1, oracle_cost, strategies[0], {})
     if max_grover_power is not None:
         max_grover_power = whole_number("the largest Grover power", max_grover_power)
-    seed = whole_number("the seed", seed)
+    everywhere: dict[str, Any] = {
+        "max_grover_power": max_grover_power,
+        "oracle_cost": None if oracle_cost is None else " ".join(map(str, oracle_cost)),
+        "seed": whole_number("the seed", seed),
+        "source_digest": None if read is None else source_digest(read),
+        "source_options": _written(given_options(reading, READING_OPTIONS, "a sweep")),
+        "rotation_model": pricing.rotations.name,
+        "hardware": None if pricing.hardware is None else str(pricing.hardware),
+    }
     tasks = {}
-    for problem, size, strategy, (device, name, digest) in product(
+    for problem, size, strategy, (device, name, file_digest) in product(
         problems, sizes, strategies, map(_device, devices)
     ):
         point = Point(
@@ -131,14 +74,23 @@ def grid(
             epsilon=problem.epsilon,
             confidence=problem.confidence,
             strategy=strategy,
+            estimator="two-stage" if strategy == "paper" else "iterative",
             device=name,
-            device_digest=digest,
-            max_grover_power=max_grover_power,
-            oracle_cost=None if oracle_cost is None else " ".join(map(str, oracle_cost)),
-            seed=seed,
+            device_digest=file_digest,
+            **everywhere,
         )
-        tasks[point] = Task(point, problem, device, oracle_cost)
+        tasks[point] = Task(point, problem, read, device, oracle_cost, pricing)
     return list(tasks.values())
+
+
+def _written(options: Mapping[str, object]) -> str | None:
+    """The same text whether a list was given as one, or with commas."""
+
+    def text(value: object) -> str:
+        return ",".join(map(str, value)) if isinstance(value, list | tuple | range) else str(value)
+
+    line = " ".join(f"{name}={text(value)}" for name, value in sorted(options.items()))
+    return printable(line, len(line) * 10) if line else None
 
 
 def _check_somewhere(problems: Sequence[Problem], sizes: Sequence[int]) -> None:
@@ -165,5 +117,4 @@ def _device(spec: object) -> tuple[Device | None, str | None, str | None]:
     device = load_device(spec)
     if isinstance(spec, str) and spec.lower() in DEVICE_NAMES:
         return device, device.name, None
-    digest = hashlib.sha256(Path(spec).read_bytes()).hexdigest()[:12]
-    return device, printable(Path(spec).name, 255), f"sha256-{digest}"
+    return device, printable(Path(spec).name, 255), digest([Path(spec).read_bytes()])

@@ -1,8 +1,7 @@
-"""The log-log plot of a sweep: queries beside classical samples, and gates on each device."""
+"""The log-log plot of a sweep: each measure beside sampling, and the gates on each device."""
 
 from __future__ import annotations
 
-import io
 import math
 from collections.abc import Sequence
 from itertools import cycle
@@ -16,39 +15,38 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, NullFormatter, StrMethodFormatter
 
-from qladder.display.charts import FAINT, GREY, INK, STRATEGY_COLOURS, chart_style
+from qladder.display.charts import FAINT, GREY, INK, chart_style, method_colour
+from qladder.display.text import method_name
 from qladder.readers.text import printable
 from qladder.sweeps.curves import (
     SYMBOLS,
     Fixed,
-    by_strategy,
+    by_device,
+    by_method,
     crossovers,
     describe,
     panels,
     rough,
 )
-from qladder.sweeps.rows import Row
+from qladder.sweeps.measures import QUERIES, Measure, measures, rival_name
+from qladder.sweeps.rows import DENSITY_MATRIX, Row
 
-# Marks a picture as ours, so that only such a one is replaced without being named.
-SIGNATURE = "qladder sweep"
 # More panels than this cannot be read on one screen.
 _MOST_PANELS = 9
+_MOST_WITH_EVERY_MEASURE = 3
 # A longer list would hide the curves. Every crossover is still ringed.
 _MOST_LISTED = 6
 # A line of text, as a share of the height of a lone panel.
 _LINE_HEIGHT = 0.048
 _BELOW_CLASSICAL = "#e8f1f8"
-_LINE_COLOURS = {**STRATEGY_COLOURS, "classical": INK}
+# The width of an entry in the legend.
+_KEY_INCHES = 1.7
+# The layer of the rings, above every curve.
+_RINGS = 5
 # The most that a logarithmic axis can hold, with its margins and ticks, in double precision.
 _LARGEST = 10**250
 _MARKERS = {"paper": "D", "tuned": "^", "fused": "o", "single": "s"}
 _DASHES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (6, 2, 1, 2, 1, 2)), (0, (8, 3)))
-_METADATA: dict[str, dict[str, str | None]] = {
-    "png": {"Software": SIGNATURE},
-    "svg": {"Creator": SIGNATURE, "Date": None},
-    "pdf": {"Creator": SIGNATURE, "CreationDate": None},
-}
-FORMATS = tuple(_METADATA)
 
 
 class Chart(NamedTuple):
@@ -60,44 +58,46 @@ class Chart(NamedTuple):
     rows: Sequence[Row]
 
 
-def picture(figure: Figure, format: str) -> bytes:
-    stream = io.BytesIO()
-    with chart_style():
-        figure.savefig(stream, format=format, dpi=150, metadata=_METADATA[format])
-    return stream.getvalue()
-
-
-def draw(sweep: Chart) -> Figure:
+def draw(sweep: Chart, chosen: Sequence[str] = ()) -> Figure:
+    """`chosen` names the measures. By default all are drawn, unless there are many panels."""
     groups = list(panels(sweep.rows, sweep.against).items())
+    known = measures(sweep.rows)
+    default = [*known.values()] if len(groups) <= _MOST_WITH_EVERY_MEASURE else [QUERIES]
+    drawn = [known[name] for name in chosen] or default
     count = min(len(groups), _MOST_PANELS)
     shown = [groups[round(at * (len(groups) - 1) / max(count - 1, 1))] for at in range(count)]
-    kinds = 2 if any(row.device for row in sweep.rows) else 1
-    across = 2 if kinds == 2 or count == 4 else min(count, 3)
+    with_gates = any(row.device for row in sweep.rows)
+    kinds = len(drawn) + with_gates
+    across = 2 if 4 in (kinds, count * kinds) else kinds if kinds > 1 else min(count, 3)
     down = math.ceil(count * kinds / across)
     size = (8.0, 5.0) if across == 1 else (5.2 * across, 3.9 * down + 1)
     with chart_style():
         figure = Figure(figsize=size)
-        for at, (fixed, rows) in enumerate(shown):
-            _queries(_axes(figure, (down, across, at * kinds + 1), sweep, rows), sweep, fixed, rows)
-            if kinds == 2:
-                _gates(_axes(figure, (down, across, at * kinds + 2), sweep, rows), sweep, rows)
+        places = ((down, across, at + 1) for at in range(count * kinds))
+        for fixed, rows in shown:
+            for measure in drawn:
+                _contest(_axes(figure, next(places), sweep, rows), sweep, fixed, rows, measure)
+            if with_gates:
+                _gates(_axes(figure, next(places), sweep, rows), sweep, rows)
         some = f" ({count} of {len(groups)} panels)" * (count < len(groups))
         figure.suptitle(
-            f"{sweep.quantity} at {100 * sweep.rows[0].confidence:.10g}% confidence, on the worst "
-            f"distribution{some}",
-            x=0.01,
-            ha="left",
-            fontsize=12,
-            fontweight="bold",
+            _title(sweep) + some, x=0.01, ha="left", size=12, weight="bold", parse_math=False
         )
-        _legend(figure, sweep.rows)
+        _legend(figure, sweep.rows, [each.column for each in drawn])
     return figure
+
+
+def _title(sweep: Chart) -> str:
+    first = sweep.rows[0]
+    worst = "state" if first.kind == DENSITY_MATRIX else "distribution"
+    title = f"{sweep.quantity} at {100 * first.confidence:.10g}% confidence, on the worst {worst}"
+    return title + (f"\n{printable(first.source, 80)}" if first.source else "")
 
 
 def _axes(figure: Figure, place: tuple[int, int, int], sweep: Chart, rows: Sequence[Row]) -> Axes:
     axes = figure.add_subplot(*place)
     axes.set(xscale="log", yscale="log")
-    values = sorted({getattr(row, sweep.against) for row in rows})
+    values = sorted({float(getattr(row, sweep.against)) for row in rows})
     margin = max(values[-1] / values[0], 2) ** 0.03
     ends = (values[0] / margin, values[-1] * margin)
     axes.set_xlim(ends[::-1] if sweep.against == "epsilon" else ends)
@@ -110,7 +110,7 @@ def _axes(figure: Figure, place: tuple[int, int, int], sweep: Chart, rows: Seque
     axes.xaxis.set_minor_formatter(NullFormatter())
     unit = f" ({sweep.unit})" * bool(sweep.unit)
     labels = {
-        "outcomes": "outcomes n",
+        "outcomes": "rank n" if rows[0].kind == DENSITY_MATRIX else "outcomes n",
         "epsilon": f"error allowed, epsilon{unit}",
         "order": "order",
     }
@@ -118,33 +118,40 @@ def _axes(figure: Figure, place: tuple[int, int, int], sweep: Chart, rows: Seque
     return axes
 
 
-def _queries(axes: Axes, sweep: Chart, fixed: Fixed, rows: Sequence[Row]) -> None:
-    axis = sweep.against
-    axes.set_ylabel("oracle queries, or samples")
-    classical = {getattr(row, axis): row.classical_samples for row in rows if row.classical_samples}
-    places, samples = list(classical), [float(count) for count in classical.values()]
-    lone = "_" if len(samples) == 1 else ""
-    axes.plot(places, samples, "--", color=INK, lw=1.8, marker=lone, ms=14, label="classical")
-    curves = by_strategy(rows, axis)
+def _contest(axes: Axes, sweep: Chart, fixed: Fixed, rows: Sequence[Row], measure: Measure) -> None:
+    """The estimators beside sampling. Time depends on the device, so is drawn for the first."""
+    axis, title = sweep.against, describe(fixed)
+    if measure.name == "time":
+        rows = by_device(rows)[0]
+        title += f", on {printable(rows[0].device, 20)}" if rows[0].device else ""
+    axes.set_ylabel(measure.label)
+    rivals = ((getattr(row, axis), measure.figures(row)[1] or 0) for row in rows)
+    classical = {float(place): float(cost) for place, cost in rivals if 0 < cost < _LARGEST}
+    places, costs = list(classical), list(classical.values())
+    lone = "_" if len(costs) == 1 else ""
+    name = "copies" if rows[0].kind == DENSITY_MATRIX else "classical"
+    axes.plot(places, costs, "--", color=INK, lw=1.8, marker=lone, ms=14, label=name)
+    curves = by_method(rows, axis)
     found = []
     for curve in curves.values():
-        _curve(axes, curve, axis, "queries", "-")
-        found += crossovers(curve, axis, fixed)
-    if not samples and not any(row.queries for row in rows):
+        _curve(axes, curve, axis, measure.column, "-")
+        found += crossovers(curve, axis, fixed, measure)
+    if not costs and not axes.collections:
         axes.set_ylim(1, 10)
     floor, _ = axes.set_ylim(axes.get_ylim())
-    axes.fill_between(places, floor, samples, color=_BELOW_CLASSICAL, lw=0, zorder=0)
+    axes.fill_between(places, floor, costs, color=_BELOW_CLASSICAL, lw=0, zorder=0)
     rings = [
         axes.plot(
             each.at,
-            each.queries,
+            each.cost,
             "o",
-            color=STRATEGY_COLOURS[each.strategy],
+            color=method_colour(each.strategy, each.estimator),
             markerfacecolor="none",
             markersize=12,
             markeredgewidth=1.8,
-            zorder=5,
-            label=f"{each.strategy}: {SYMBOLS[axis]} \N{ALMOST EQUAL TO} {rough(each.at)}",
+            zorder=_RINGS,
+            label=f"{method_name(each.strategy, each.estimator)}: {SYMBOLS[axis]} "
+            f"\N{ALMOST EQUAL TO} {rough(each.at)}",
         )[0]
         for each in sorted(found, key=lambda each: each.at, reverse=axis == "epsilon")
     ]
@@ -159,22 +166,21 @@ def _queries(axes: Axes, sweep: Chart, fixed: Fixed, rows: Sequence[Row]) -> Non
             edgecolor=FAINT,
         )
     verdict = "" if found else ": no crossover in range"
-    axes.set_title(describe(fixed) + (verdict if any(curves.values()) else ": no answers"))
+    axes.set_title(title + (verdict if any(curves.values()) else ": no answers"), parse_math=False)
 
 
 def _name_the_ends(axes: Axes) -> None:
     """Names each line in the margin, beside its last point."""
     low, high = map(math.log, axes.get_ylim())
     ends = [
-        ((math.log(points[-1][1]) - low) / (high - low), str(line.get_label()))
+        ((math.log(points[-1][1]) - low) / (high - low), str(line.get_label()), line.get_color())
         for line in axes.lines
-        if line.get_label() in _LINE_COLOURS and (points := np.asarray(line.get_xydata()).tolist())
+        if line.get_zorder() != _RINGS and (points := np.asarray(line.get_xydata()).tolist())
     ]
     height = -math.inf
-    for wanted, name in sorted(ends):
+    for wanted, name, colour in sorted(ends):
         height = max(wanted, height + _LINE_HEIGHT)
-        style: dict[str, Any] = {"color": _LINE_COLOURS[name], "va": "center", "weight": "bold"}
-        axes.text(1.0, height, name, transform=axes.transAxes, **style)
+        axes.text(1, height, name, transform=axes.transAxes, c=colour, va="center", weight="bold")
 
 
 def _gates(axes: Axes, sweep: Chart, rows: Sequence[Row]) -> None:
@@ -183,7 +189,7 @@ def _gates(axes: Axes, sweep: Chart, rows: Sequence[Row]) -> None:
     lines = []
     for (name, digest), dashes in zip(devices, cycle(_DASHES)):
         own = (row for row in rows if (row.device, row.device_digest) == (name, digest))
-        for curve in by_strategy(own, sweep.against).values():
+        for curve in by_method(own, sweep.against).values():
             _curve(axes, curve, sweep.against, "two_qubit_gates", dashes)
         twin = sum(other == name for other, _ in devices) > 1
         label = f"on {printable(name, 30)}" + f" ({digest})" * twin if name else "all connected"
@@ -196,16 +202,16 @@ def _gates(axes: Axes, sweep: Chart, rows: Sequence[Row]) -> None:
 
 def _curve(axes: Axes, curve: Sequence[Row], axis: str, column: str, dashes: object) -> None:
     """Hollow markers are modelled figures."""
-    drawn = [row for row in curve if 0 < getattr(row, column) < _LARGEST]
+    drawn = [row for row in curve if 0 < (getattr(row, column) or 0) < _LARGEST]
     if not drawn:
         return
-    strategy = drawn[0].strategy
-    colour = STRATEGY_COLOURS[strategy]
-    x, y = ([float(getattr(row, name)) for row in drawn] for name in (axis, column))
+    strategy, estimator = drawn[0].strategy, drawn[0].estimator
+    colour, name = method_colour(strategy, estimator), method_name(strategy, estimator)
+    x, y = ([float(getattr(row, key)) for row in drawn] for key in (axis, column))
     # `single` often equals `fused`, so it is drawn wider and underneath.
     under = strategy == "single"
     layer = 2 if under else 3
-    axes.plot(x, y, color=colour, linestyle=dashes, linewidth=1.8, zorder=layer, label=strategy)
+    axes.plot(x, y, color=colour, ls=dashes, lw=1.8, zorder=layer, label=name)
     axes.scatter(
         x,
         y,
@@ -218,20 +224,23 @@ def _curve(axes: Axes, curve: Sequence[Row], axis: str, column: str, dashes: obj
     )
 
 
-def _legend(figure: Figure, rows: Sequence[Row]) -> None:
+def _legend(figure: Figure, rows: Sequence[Row], columns: Sequence[str]) -> None:
     keys: list[Artist] = []
     if len(figure.axes) == 1:
         _name_the_ends(figure.axes[0])
     else:
         keys += [
-            Line2D([], [], color=STRATEGY_COLOURS[name], marker=_MARKERS[name], ms=5, label=name)
-            for name in dict.fromkeys(row.strategy for row in rows)
+            Line2D([], [], c=method_colour(*m), marker=_MARKERS[m[0]], ms=5, label=method_name(*m))
+            for m in dict.fromkeys((row.strategy, row.estimator) for row in rows)
         ]
-    keys.append(Line2D([], [], color=INK, linestyle="--", label="classical sampling (modelled)"))
-    keys.append(Patch(color=_BELOW_CLASSICAL, label="fewer queries than samples"))
-    columns = {"queries", *["two_qubit_gates"] * any(row.device for row in rows)}
-    if any(columns.intersection(row.modelled) for row in rows):
+    if any(row.classical_samples for row in rows):
+        keys.append(Line2D([], [], color=INK, ls="--", label=f"{rival_name(rows[0])} (modelled)"))
+        keys.append(Patch(color=_BELOW_CLASSICAL, label="cheaper than that"))
+    drawn = {*columns, *["two_qubit_gates"] * any(row.device for row in rows)}
+    if any(drawn.intersection(row.modelled) for row in rows):
         keys.append(
             Line2D([], [], color=GREY, marker="o", mfc="white", ms=5, ls="", label="modelled point")
         )
-    figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), columnspacing=1.4)
+    across = min(len(keys), int(figure.get_figwidth() / _KEY_INCHES))
+    if keys:
+        figure.legend(handles=keys, loc="outside lower center", ncols=across, columnspacing=1.4)

@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass, fields
 
+DISTRIBUTION, DENSITY_MATRIX = "distribution", "density-matrix"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """All that decides a row. `device_digest` tells coupling files apart by their content."""
+    """All that decides a row. The digests tell coupling files and sources apart by their content.
+
+    `outcomes` is a rank if `kind` is density-matrix. The defaults are what format 1 assumed.
+    """
 
     entropy: str
     order: float | None
@@ -19,6 +24,12 @@ class Point:
     max_grover_power: int | None
     oracle_cost: str | None
     seed: int
+    estimator: str = "iterative"
+    kind: str = DISTRIBUTION
+    source_digest: str | None = None
+    source_options: str | None = None
+    rotation_model: str = "ancilla-free"
+    hardware: str | None = None
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -46,3 +57,13 @@ class Row(Point):
     classical_method: str | None = None
     error: str | None = None
     qladder_version: str
+    source: str | None = None
+    phase_qubits: int | None = None
+    classical_t_count: int | None = None
+    classical_depth: int | None = None
+    seconds: float | None = None
+    classical_seconds: float | None = None
+    physical_qubits: int | None = None
+    code_distance: int | None = None
+    physical_seconds: float | None = None
+    classical_physical_seconds: float | None = None

@@ -4,10 +4,13 @@ import math
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from decimal import Decimal
+from fractions import Fraction
 from itertools import chain, islice, pairwise
 from typing import Any
 
 from qladder.estimators.errors import QladderError
+from qladder.spelling import option
 
 # At a second or more a point this is hours of work, and far more than a plot can show.
 MAX_POINTS = 10_000
@@ -15,6 +18,8 @@ MAX_POINTS = 10_000
 _POWER = re.compile(r"(\d{1,9})(?:\^|\*\*)([-+]?\d{1,3})")
 # Digits kept inside a range: few enough to type again, and for a spreadsheet to leave alone.
 _DIGITS = 4
+# Past this, arithmetic on doubles no longer lands on the nearest whole number.
+_EXACT = 2**44
 
 
 def numbers(name: str, given: object, *, whole: bool = False, linear: bool = False) -> list[Any]:
@@ -26,8 +31,8 @@ def numbers(name: str, given: object, *, whole: bool = False, linear: bool = Fal
         # 1,000 would otherwise be read as 1 and 0.
         if re.search(r",0\d", item):
             raise QladderError(
-                f"commas separate the values of --{name}, so write {item!r:.60} without thousands "
-                "separators or decimal commas"
+                f"commas separate the values of {option(name)}, so write {item!r:.60} without "
+                "thousands separators or decimal commas"
             )
         return chain.from_iterable(_range(name, part, whole, linear) for part in item.split(","))
 
@@ -64,35 +69,37 @@ def _distinct(name: str, given: object, read: Callable[[object], Iterable[object
     values = list(islice(chain.from_iterable(map(read, items)), MAX_POINTS + 1))
     check_size(len(values))
     if not values:
-        raise QladderError(f"--{name} needs at least one value")
+        raise QladderError(f"{option(name)} needs at least one value")
     try:
         return list(dict.fromkeys(values))
     except TypeError:
-        raise QladderError(f"--{name} takes a value or a flat list of values") from None
+        raise QladderError(f"{option(name)} takes a value or a flat list of values") from None
 
 
 def _range(name: str, text: str, whole: bool, linear: bool) -> Iterator[float]:
     start, dots, rest = text.partition("..")
-    first = _number(name, start)
+    first = _number(name, start, whole)
     yield first
     if not dots:
         return
     end, colon, count = rest.partition(":")
-    last = _number(name, end)
+    last = _number(name, end, whole)
     if rest.startswith(".") or min(first, last) <= 0:
-        raise QladderError(f"write a range of --{name} as A..B with both above 0, not {text!r:.60}")
+        raise QladderError(
+            f"write a range of {option(name)} as A..B with both above 0, not {text!r:.60}"
+        )
     if not colon and not linear:
         direction = 1 if last > first else -1
         steps = math.ceil(abs(math.log2(last) - math.log2(first)) - 1e-9)
-        inner = [math.ldexp(first, direction * step) for step in range(1, steps)]
-        yield from map(round, inner) if whole else inner
+        inner = [Fraction(first) * Fraction(2) ** (direction * step) for step in range(1, steps)]
+        yield from map(round, inner) if whole else map(float, inner)
     elif re.fullmatch(r"\d{1,18}", count.strip()) and int(count) >= 2:
         check_size(int(count))
         yield from _spaced(first, last, int(count), whole, linear)
     else:
         raise QladderError(
-            f"end the range {text!r:.60} of --{name} with its number of values, from 2 up, as in "
-            f"{start.strip():.30}..{end.strip():.30}:5"
+            f"end the range {text!r:.60} of {option(name)} with its number of values, from 2 up, "
+            f"as in {start.strip():.30}..{end.strip():.30}:5"
         )
     yield last
 
@@ -105,7 +112,7 @@ def _spaced(first: float, last: float, count: int, whole: bool, linear: bool) ->
     else:
         exact = [first ** (1 - share) * last**share for share in shares]
     if whole:
-        return [round(value) for value in exact]
+        return _powers_of_two(first, last, shares) or [_whole(value) for value in exact]
     for digits in range(_DIGITS, 16):
         rounded = [float(f"{value:.{digits}g}") for value in exact]
         if all((b - a) * (last - first) > 0 for a, b in pairwise([first, *rounded, last])):
@@ -113,7 +120,20 @@ def _spaced(first: float, last: float, count: int, whole: bool, linear: bool) ->
     return exact
 
 
-def _number(name: str, text: str) -> float:
+def _powers_of_two(first: float, last: float, shares: list[float]) -> list[float]:
+    """The nearest to an even spacing, if the ends are such powers and enough lie between."""
+    low, high = (round(math.log2(end)) for end in (first, last))
+    if (first, last) != (2**low, 2**high) or abs(high - low) <= len(shares):
+        return []
+    return [2 ** math.floor(low + share * (high - low) + 0.5) for share in shares]
+
+
+def _whole(value: float) -> int:
+    """Without the digits of a large double that are only rounding."""
+    return round(value) if value < _EXACT else int(Decimal(f"{value:.12g}"))
+
+
+def _number(name: str, text: str, whole: bool) -> float:
     power = _POWER.fullmatch(text.strip())
     try:
         value = math.pow(int(power[1]), int(power[2])) if power else float(text)
@@ -121,7 +141,9 @@ def _number(name: str, text: str) -> float:
         value = math.nan
     if not math.isfinite(value):
         raise QladderError(
-            f"--{name} takes numbers such as 16, 2^20 or 1e-3, lists such as 4,8, and ranges such "
-            f"as 2^4..2^10 or 0.1..0.001:5, not {text!r:.60}"
+            f"{option(name)} takes numbers such as 16, 2^20 or 1e-3, lists such as 4,8, and "
+            f"ranges such as 2^4..2^10 or 0.1..0.001:5, not {text!r:.60}"
         )
+    if whole and value >= _EXACT:
+        return int(int(power[1]) ** int(power[2]) if power else Decimal(text))
     return value

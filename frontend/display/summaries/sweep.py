@@ -7,6 +7,7 @@ from rich.text import Text
 
 from qladder.display.text import columns, facts, figure, parts
 from qladder.sweeps.curves import AXES, SYMBOLS, exactly
+from qladder.sweeps.measures import measures, rival_name
 from qladder.sweeps.result import Sweep
 from qladder.sweeps.rows import Row
 
@@ -21,6 +22,9 @@ def _sweep(result: Sweep) -> Iterator[RenderableType]:
     yield Text(f"{result.quantity}: the cost of a whole run, against {SYMBOLS[result.against]}")
     yield facts(
         {
+            "Source": rows[0].source,
+            "Rotations": rows[0].rotation_model,
+            "Hardware": rows[0].hardware,
             "Points": f"{len(rows):,} = {result.computed:,} computed now + "
             f"{len(rows) - result.computed:,} from the file; {result.failed:,} failed",
             "CSV": result.out,
@@ -32,10 +36,13 @@ def _sweep(result: Sweep) -> Iterator[RenderableType]:
     errors = list(dict.fromkeys(row.error for row in rows if row.error))
     if errors:
         yield _lines([f"Failed: {error}" for error in errors], _MOST_ERRORS)
-    yield _lines(list(result.findings), _MOST_SHOWN)
+    words = {name: measure.words for name, measure in measures(rows).items()}
+    for comparison in result.comparisons:
+        heading = f"In {words[comparison.measure]}:"
+        yield _lines([heading, *comparison.findings], _MOST_SHOWN)
     yield Text(
-        "The classical figures are modelled. One sample counts as one query, though a coherent "
-        "query costs far more than a sample."
+        f"The figures for {rival_name(rows[0])} are modelled. A sample counts as one query, and "
+        "costs the T gates and time of the bare oracle."
     )
 
 
@@ -47,7 +54,7 @@ def _table(rows: tuple[Row, ...], against: str) -> Iterator[RenderableType]:
         value = getattr(row, name)
         return None if value is None else "~" * (name in row.modelled) + figure(value)
 
-    words = ["strategy", *["device"] * varies("device")]
+    words = ["strategy", *filter(varies, ("estimator", "device"))]
     axes = [name for name in AXES if name == against or varies(name)]
     counts = {
         "queries": "queries",
@@ -55,7 +62,10 @@ def _table(rows: tuple[Row, ...], against: str) -> Iterator[RenderableType]:
         "qubits": "qubits",
         "two_qubit_gates": "two-qubit gates",
         "t_count": "T-count",
+        "classical_t_count": "samples' T",
     }
+    if rows[0].hardware:
+        counts |= {"physical_qubits": "physical qubits", "physical_seconds": "seconds"}
     yield columns(
         [*words, *(SYMBOLS[name] for name in axes), *counts.values()],
         (

@@ -1,6 +1,6 @@
 import csv
 import io
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
@@ -8,34 +8,69 @@ import pytest
 from qladder import QladderError
 from qladder.sweeps.csv_format import line_of, parse
 from qladder.sweeps.file import open_sweep_file
+from qladder.sweeps.rows import Row
 
 VERSION_1 = (Path(__file__).parent / "sweep_v1.csv").read_bytes()
-ROWS = list(parse(VERSION_1, "fixture").rows.values())
+VERSION_2 = (Path(__file__).parent / "sweep_v2.csv").read_bytes()
+OLD_ROWS, ROWS = (list(parse(data, "fixture").rows.values()) for data in (VERSION_1, VERSION_2))
 NEW = replace(ROWS[0], seed=1)
 
 
-def resaved(change=lambda cells: cells, encoding="utf-8", **dialect):
+def resaved(change=lambda cells: cells, encoding="utf-8", data=VERSION_2, **dialect):
     stream = io.StringIO()
-    lines = csv.reader(VERSION_1.decode().splitlines())
+    lines = csv.reader(data.decode().splitlines())
     csv.writer(stream, **dialect).writerows(map(change, lines))
     return stream.getvalue().encode(encoding)
 
 
-def test_version_1_is_still_read_and_written():
-    first, _, fits, refused = ROWS
+def test_version_1_is_still_read():
+    first, _, fits, refused = OLD_ROWS
     assert (first.entropy, first.order, first.outcomes, first.epsilon) == ("renyi", 2, 2, 0.25)
     assert (first.device, first.modelled) == (None, ("t_count", "classical_samples"))
+    assert (first.estimator, first.kind, first.source) == ("iterative", "distribution", None)
     assert (fits.device, fits.qubits) == ("=café.txt", 3)
     assert (refused.status, refused.queries) == ("refused", None)
-    assert list(map(line_of, ROWS)) == VERSION_1.splitlines()[1:]
 
 
-def test_a_file_torn_at_any_byte_keeps_exactly_its_whole_rows():
-    lines = VERSION_1.splitlines(keepends=True)
-    for size in range(len(VERSION_1) + 1):
-        whole = max(1, VERSION_1[: size + 1].count(b"\n"))
-        assert parse(VERSION_1[:size], "torn").lines == lines[:whole]
-    assert parse(VERSION_1[:-20] + bytes(20), "zeros").lines == lines[:-1]
+def test_version_2_is_read_and_written_with_every_field():
+    _, huge, fits, refused = ROWS
+    assert huge.t_count > 2**64 and huge.physical_seconds > 2**64 / 1e9
+    assert (fits.device, fits.rotation_model) == ("=café.txt", "mixed-fallback")
+    assert fits.source.startswith("counts.csv") and fits.source_options == "column=count"
+    assert refused.status == "refused"
+    assert list(map(line_of, ROWS)) == VERSION_2.splitlines()[1:]
+    columns = VERSION_2.splitlines()[0].decode().split(",")
+    assert sorted(columns[1:-1]) == sorted(field.name for field in fields(Row))
+
+
+@pytest.mark.parametrize("data", [VERSION_1, resaved(data=VERSION_1, encoding="utf-8-sig")])
+def test_version_1_is_upgraded_whole_when_a_row_is_added_and_not_before(data, tmp_path):
+    path = tmp_path / "sweep.csv"
+    path.write_bytes(data)
+    with open_sweep_file(path) as file:
+        assert path.read_bytes() == data
+        file.add(NEW)
+    before = list(csv.DictReader(VERSION_1.decode().splitlines()))
+    after = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+    for old, new in zip(before, after[:-1], strict=True):
+        assert {name for name in old if old[name] != new[name]} == {"format_version", "checksum"}
+    assert list(parse(path.read_bytes(), "again").rows.values()) == [*OLD_ROWS, NEW]
+
+
+def test_the_papers_rows_in_version_1_get_its_estimator():
+    line = line_of(replace(OLD_ROWS[0], strategy="paper"), 1)
+    (row,) = parse(VERSION_1.splitlines(keepends=True)[0] + line, "paper").rows.values()
+    assert row.estimator == "two-stage"
+
+
+@pytest.mark.parametrize("data", [VERSION_1, VERSION_2], ids=["1", "2"])
+def test_a_file_torn_at_any_byte_keeps_exactly_its_whole_rows(data):
+    lines = data.splitlines(keepends=True)
+    for size in range(len(data) + 1):
+        whole = max(1, data[: size + 1].count(b"\n"))
+        kept = parse(data[:size], "torn").lines
+        assert kept[1:] == lines[1:whole] and kept[0].startswith(b"format_version,")
+    assert parse(data[:-20] + bytes(20), "zeros").lines == lines[:-1]
 
 
 @pytest.mark.parametrize(
@@ -67,11 +102,12 @@ def test_a_resaved_file_with_the_same_values_is_added_to(data, tmp_path):
         (resaved(encoding="utf-16"), "spreadsheet"),
         (resaved(encoding="cp1252"), "line 4"),
         (resaved(lambda cells: [*cells, "mine"]), "spreadsheet"),
-        (VERSION_1.replace(b",%d," % ROWS[0].t_count, b",1.2E+04,", 1), "line 2"),
+        (VERSION_2.replace(b",%d," % ROWS[0].t_count, b",1.2E+04,", 1), "line 2"),
         (VERSION_1.replace(b"refused", b"ok").rstrip(), "line 5"),
+        (VERSION_1 + line_of(NEW), "line 6"),
         (VERSION_1 + b"my note", "line 6"),
-        (VERSION_1.replace(b"\n1,", b"\n2,"), "upgrade qladder"),
-        (VERSION_1.replace(b"\n1,", b"\n2,").replace(b",seed", b",new,seed"), "upgrade qladder"),
+        (VERSION_2.replace(b"\n2,", b"\n3,"), "upgrade qladder"),
+        (VERSION_2.replace(b"\n2,", b"\n3,").replace(b",seed", b",new,seed"), "upgrade qladder"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )

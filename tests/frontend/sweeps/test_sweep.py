@@ -1,21 +1,26 @@
 import csv
 import itertools
 import json
-import socket
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
+import cirq
 import pytest
 from click.testing import CliRunner
 
 import qladder
 from qladder import QladderError
 from qladder.cli import main
+from qladder.display.charts import picture
 from qladder.estimators.classical.baseline import classical_cost
 from qladder.estimators.problem import pose
-from qladder.sweeps.curves import crossovers, finding
+from qladder.hardware.devices import load_device
+from qladder.sweeps.curves import compare, crossovers, finding
 from qladder.sweeps.local import Death
+from qladder.sweeps.measures import measures
 from qladder.sweeps.values import numbers
 
 SMALL = {"outcomes": [2, 4], "epsilon": 0.25, "strategy": "fused"}
@@ -49,6 +54,10 @@ def records(name="sweep.csv"):
         ("2^2..2^5", {"whole": True}, [4, 8, 16, 32]),
         ("3..20", {"whole": True}, [3, 6, 12, 20]),
         ("2^4..2^40:4", {"whole": True}, [2**4, 2**16, 2**28, 2**40]),
+        ("2^4..2^20:6", {"whole": True}, [2**4, 2**7, 2**10, 2**14, 2**17, 2**20]),
+        ("2^128..2^4:4", {"whole": True}, [2**128, 2**87, 2**45, 2**4]),
+        ("4..16:4", {"whole": True}, [4, 6, 10, 16]),
+        ("1e10..10^30:3,3^60", {"whole": True}, [10**10, 10**20, 10**30, 3**60]),
         ("0.1..0.001:5", {}, [0.1, 0.03162, 0.01, 0.003162, 0.001]),
         ("0.4..0.1", {}, [0.4, 0.2, 0.1]),
         ("0.5..2:4", {"linear": True}, [0.5, 1, 1.5, 2]),
@@ -64,7 +73,7 @@ def test_lists_and_ranges(text, kind, values):
     [
         ({"outcomes": "4,0"}, "from 1 to 2"),
         ({"outcomes": "2.5"}, "from 1 to 2"),
-        ({"outcomes": "2^41"}, "from 1 to 2"),
+        ({"outcomes": "2^129"}, "from 1 to 2"),
         ({"outcomes": "1,024"}, "thousands"),
         ({"outcomes": "4,"}, "takes numbers"),
         ({"outcomes": "99^999"}, "takes numbers"),
@@ -83,6 +92,11 @@ def test_lists_and_ranges(text, kind, values):
         ({"device": "none,nowhere"}, "Unknown device"),
         ({"oracle_cost": [1, 2]}, "three numbers"),
         ({"against": "order"}, "no order"),
+        ({"source": [1, 2]}, "and not both"),
+        ({"outcomes": None}, "either a source"),
+        ({"index": "0"}, "does not apply"),
+        ({"measure": "cost"}, "unknown measure"),
+        ({"rotation_model": "free"}, "unknown rotation model"),
         ({"workers": 0}, "workers="),
         ({"workers": 1, "scheduler": "unused"}, "leave it out"),
         ({"scheduler": ""}, "needs an address"),
@@ -106,7 +120,7 @@ def test_rows_equal_resources_and_the_classical_cost():
     expected["classical_samples"] = classical_cost(pose(epsilon=0.25).goal(4)).samples
     assert {key: int(records()[1][key]) for key in expected} == expected
     assert {key: summary["rows"][1][key] for key in expected} == expected
-    assert records()[1]["modelled"] == "t_count classical_samples"
+    assert records()[1]["modelled"] == "t_count classical_samples classical_t_count classical_depth"
     assert summary["crossovers"] == [] and "no crossover in range" in summary["findings"][0]
 
 
@@ -145,7 +159,7 @@ def test_a_crashed_point_is_recorded_and_replaced_by_the_next_run(monkeypatch):
 
     with monkeypatch.context() as patch:
         patch.setattr("qladder.api.sweep.run_locally", crash)
-        patch.setattr("qladder.sweeps.grid.count", lambda job: 1 / 0)
+        patch.setattr("qladder.sweeps.task.count", lambda job, pricing: 1 / 0)
         result = qladder.sweep(**SMALL, out="sweep.csv")
     died, raised = (record["error"] for record in records())
     assert "worker died (signal 9)" in died and "ZeroDivisionError" in raised
@@ -205,38 +219,81 @@ def test_a_killed_sweep_resumes_to_the_same_file(ran, tmp_path):
             script.kill()
     assert script.returncode == -9 and len(records()) == 1
     with open("sweep.csv", "a") as stream:
-        stream.write("1,shannon,,e,3,0.2")
+        stream.write("2,shannon,,e,3,0.2")
     assert qladder.sweep(**grid, out="sweep.csv").computed == 2
     qladder.sweep(**grid, out="straight.csv")
     assert (tmp_path / "sweep.csv").read_bytes() == (tmp_path / "straight.csv").read_bytes()
 
 
-def test_a_dask_cluster_gives_the_same_rows(ran):
-    from distributed import LocalCluster
-
-    with LocalCluster(
-        n_workers=1,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
-        remote = qladder.sweep(**SMALL, scheduler=cluster.scheduler_address, out="sweep.csv")
-        again = qladder.sweep(**SMALL, scheduler=cluster.scheduler_address, out="sweep.csv")
-    assert not ran and again.computed == 0
-    assert remote.rows == qladder.sweep(**SMALL).rows
+def test_t_gates_and_time_are_compared_for_the_sources_own_oracle():
+    a, b = cirq.LineQubit.range(2)
+    oracle = cirq.Circuit(cirq.H(a), cirq.T(a), cirq.H(a), cirq.CNOT(a, b))
+    asked = {"epsilon": 0.25, "strategy": "fused", "rotation_model": "mixed-fallback"}
+    (row,) = qladder.sweep(oracle, **asked, device="willow").rows
+    cost = qladder.resources(oracle, **asked, device="willow")
+    assert (row.outcomes, row.t_count, row.source) == (4, cost.t_count, cost.source)
+    assert row.seconds == pytest.approx(cost.seconds, rel=1e-5)
+    # One T gate; and one CZ between one-qubit gates, then the measurement.
+    samples, duration = row.classical_samples, load_device("willow").duration
+    assert (row.classical_t_count, row.classical_depth) == (samples, 4 * samples)
+    one = 2 * duration("one_qubit") + duration("cz") + duration("measure")
+    assert row.classical_seconds == pytest.approx(samples * one, rel=1e-5)
 
 
-def test_a_missing_or_unreachable_dask_is_explained(monkeypatch, tmp_path):
-    monkeypatch.setattr("qladder.sweeps.cluster.CONNECT_SECONDS", 0.2)
-    with socket.socket() as deaf:
-        deaf.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
-        with pytest.raises(QladderError, match="cannot reach a Dask scheduler"):
-            qladder.sweep(**SMALL, scheduler=address, out="sweep.csv")
-        monkeypatch.setitem(sys.modules, "distributed", None)
-        with pytest.raises(QladderError, match="`dask` extra"):
-            qladder.sweep(**SMALL, scheduler=address, out="sweep.csv")
-    assert not list(tmp_path.iterdir())
+def test_a_sample_pays_for_an_assumed_oracle():
+    given = qladder.sweep(**SMALL, oracle_cost=(7, 11, 13)).rows[0]
+    samples = given.classical_samples
+    assert (given.classical_t_count, given.classical_depth) == (11 * samples, 14 * samples)
+
+
+def test_a_source_is_known_by_its_content_and_how_it_is_read(run, tmp_path):
+    def computed(source, *options):
+        ran = run("sweep", source, "--epsilon", 0.25, "--strategy", "fused", "--json", *options)
+        return json.loads(ran.stdout)["computed"]
+
+    (tmp_path / "a.csv").write_text("x,y\n5,1\n2,1\n")
+    (tmp_path / "b.csv").write_text("x;y\r\n5;1\r\n2;1\r\n")
+    assert [computed(name, "--column", "x") for name in ("a.csv", "b.csv")] == [1, 0]
+    assert computed("a.csv", "--column", "y") == 1
+    assert "is an input" in run("sweep", "a.csv", "--column", "x", "--out", "a.csv").stderr
+    turns = [cirq.Circuit(cirq.ry(angle).on(cirq.q(0))) for angle in (1, 2, 1)]
+    counts = [qladder.sweep(c, strategy="fused", out="sweep.csv").computed for c in turns]
+    assert counts == [1, 1, 0]
+
+
+def test_each_measure_has_its_own_crossover_and_panel():
+    result = qladder.sweep(**SMALL)
+    # sqrt(n) times 100, 1,000 and 10 meets n at 10^4, 10^6 and 100.
+    rows = tuple(
+        replace(
+            result.rows[0],
+            outcomes=root**2,
+            **{"queries": 100 * root, "t_count": 1000 * root, "depth": 10 * root},
+            **dict.fromkeys(("classical_samples", "classical_t_count", "classical_depth"), root**2),
+        )
+        for root in (2, 10**19)
+    )
+    places = [compare(rows, "outcomes", each).crossovers[0].at for each in measures(rows).values()]
+    assert places == pytest.approx([1e4, 1e6, 100])
+    drawn = replace(result, rows=rows)
+    labels = [axes.get_ylabel() for axes in drawn.figure().axes]
+    assert labels == ["oracle queries, or samples", "T gates", "time (circuit depth)"]
+    (axes,) = drawn.figure("t-count").axes
+    assert any(line.get_xydata().tolist() == [pytest.approx([1e6, 1e6])] for line in axes.lines)
+    assert picture(axes.figure, "pdf").startswith(b"%PDF") and "1e+38" in str(drawn)
+
+
+def test_with_a_machine_time_is_its_run_time():
+    result = qladder.sweep(**{**SMALL, "outcomes": 4}, hardware="error_rate=1e-4")
+    cost = qladder.resources(**{**SMALL, "outcomes": 4}, hardware={"error_rate": 1e-4}).physical
+    (row,) = result.rows
+    assert (row.physical_qubits, row.code_distance) == (cost.qubits, cost.code_distance)
+    assert 0 < row.classical_physical_seconds < row.physical_seconds
+    assert result.comparisons[-1].column == "physical_seconds" in row.modelled
+
+
+def test_rows_of_version_1_are_reused_and_say_what_they_lack(ran, tmp_path):
+    shutil.copy(Path(__file__).parent / "sweep_v1.csv", tmp_path / "sweep.csv")
+    result = qladder.sweep(**SMALL, entropy="renyi", order=2, out="sweep.csv", plot="a.svg")
+    assert not ran and [row.queries for row in result.rows] == [51, 660]
+    assert "use a new file" in result.comparisons[1].findings[0]

@@ -1,0 +1,44 @@
+"""What one sample costs: the oracle, run once with no control, and a measurement."""
+
+from functools import cached_property
+
+import cirq
+
+from qladder.compiler.clifford_t import is_rotation
+from qladder.compiler.costs.counting import Counter
+from qladder.compiler.oracles.oracle import AssumedOracle, OracleCost
+from qladder.compiler.pipeline import Compilation
+from qladder.compiler.program import Block, Call, LevelCircuit, Program
+from qladder.estimators.amplitude.stages import Effort
+
+# Where the budget would allow worse, the T-count models no longer hold.
+_COARSEST_PRECISION = 1e-3
+
+
+class _Sample(Compilation):
+    """Goes through the same passes as the estimator, onto the same device."""
+
+    @cached_property
+    def efforts(self) -> list[Effort]:
+        return [Effort(calls=1, shots=1, deepest=0)]
+
+    @cached_property
+    def logical(self) -> Program:
+        width = self.oracle.index_qubits + self.oracle.purifying_qubits
+        qubits = tuple(cirq.NamedQubit.range(width, prefix="index"))
+        block = Block("oracle", self.oracle.circuit(qubits, controllable=False).freeze(), 1)
+        return Program("logical", (LevelCircuit((Call(block),), ()),), {"index": qubits})
+
+
+def sample_counter(estimator: Compilation, state_error: float) -> Counter:
+    """Its one level is one sample, whose rotations together may move the state by `state_error`."""
+    oracle, cost = estimator.oracle, estimator.oracle.assumed_cost
+    if cost is not None and cost.rotations:
+        # A general state preparation, whose cost may have been doubled for a control.
+        cost = OracleCost.of_dense_state(oracle.index_qubits, controlled=False)
+        oracle = AssumedOracle(oracle.outcomes, cost, oracle.purifying_qubits)
+    sample = _Sample(estimator.plan, oracle, estimator.device, seed=estimator.seed)
+    (block,) = sample.rotations.blocks
+    rotations = sum(map(is_rotation, block.circuit.all_operations()))
+    rotations += 0 if cost is None else cost.rotations
+    return Counter(sample, [min(state_error / max(rotations, 1), _COARSEST_PRECISION)])

@@ -1,0 +1,127 @@
+"""The costing of one point of a sweep."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
+from functools import lru_cache
+from typing import Any
+
+from qladder import __version__
+from qladder.estimators.classical.renyi import fair_classical_cost
+from qladder.estimators.errors import QladderError
+from qladder.estimators.problem import Problem
+from qladder.hardware.devices import Device
+from qladder.jobs.counts import count
+from qladder.jobs.job import Job
+from qladder.jobs.pricing import Pricing
+from qladder.jobs.rival import sampling_bill
+from qladder.jobs.subject import costed_subject
+from qladder.readers.dispatch import Source
+from qladder.readers.text import printable
+from qladder.results import Resources
+from qladder.spelling import spelled, uses_flags
+from qladder.sweeps.rows import Point, Row
+
+_COUNTS = ("queries", "two_qubit_gates", "depth", "t_count", "shots")
+# Whatever the run, these come from a formula.
+_ALWAYS_MODELLED = ("classical_", "physical_", "code_distance", "seconds")
+# Enough for any message of ours, and a bound on anyone else's.
+_LONGEST_TEXT = 500
+
+
+@dataclass(frozen=True)
+class Task:
+    """Costs one point when called. It carries its source and device, so a worker needs no file."""
+
+    point: Point
+    problem: Problem
+    source: Source | None
+    device: Device | None
+    oracle_cost: Sequence[int] | None
+    pricing: Pricing
+    flags: bool = field(default_factory=uses_flags)
+
+    def __call__(self) -> Row:
+        found: dict[str, Any] = {}
+        try:
+            found |= _classical(self.problem, self.point.outcomes)
+            with spelled(flags=self.flags):
+                job = self._job()
+                found |= _quantum(count(job, self.pricing))
+                if "classical_samples" in found:
+                    found |= _sampling(job, found["classical_samples"], self.pricing)
+        except QladderError as error:
+            return self.row("refused", str(error), **found)
+        except Exception as error:
+            return self.row("crashed", f"{type(error).__name__}: {error}", **found)
+        return self.row("ok", None, **found)
+
+    def row(
+        self, status: str, error: str | None, modelled: Sequence[str] = (), **found: Any
+    ) -> Row:
+        figures = [name for name, value in found.items() if isinstance(value, int | float)]
+        return Row(
+            **asdict(self.point),
+            **found,
+            status=status,
+            error=error and _one_line(error),
+            source=None if self.source is None else _one_line(self.source.description),
+            modelled=(*modelled, *(name for name in figures if name.startswith(_ALWAYS_MODELLED))),
+            qladder_version=__version__,
+        )
+
+    def _job(self) -> Job:
+        point = self.point
+        outcomes = point.outcomes if self.source is None else None
+        return Job(
+            costed_subject(self.source, outcomes, self.oracle_cost, point.strategy, {}),
+            self.problem,
+            point.strategy,
+            self.device,
+            max_grover_power=point.max_grover_power,
+            seed=point.seed,
+        )
+
+
+def _quantum(result: Resources) -> dict[str, Any]:
+    found = {name: int(getattr(result, name)) for name in _COUNTS} | {
+        "qubits": result.qubits.total,
+        "phase_qubits": result.qubits.phase,
+        "levels": len(result.levels),
+        "oracle": result.oracle,
+        "seconds": _rounded(result.seconds),
+        "modelled": [name for name in _COUNTS if name in result.modelled],
+    }
+    if result.physical is not None:
+        found["physical_qubits"] = result.physical.qubits
+        found["code_distance"] = result.physical.code_distance
+        found["physical_seconds"] = _rounded(result.physical.seconds)
+    return found
+
+
+@lru_cache(maxsize=256)
+def _classical(problem: Problem, outcomes: int) -> dict[str, Any]:
+    """The columns that all strategies and devices share."""
+    try:
+        cost = fair_classical_cost(problem, outcomes)
+    except QladderError:
+        return {}
+    return {"classical_samples": cost.samples, "classical_method": cost.method}
+
+
+def _sampling(job: Job, samples: int, pricing: Pricing) -> dict[str, Any]:
+    bill = sampling_bill(job, samples, pricing)
+    return {
+        "classical_t_count": bill.t_count,
+        "classical_depth": bill.depth,
+        "classical_seconds": _rounded(bill.seconds),
+        "classical_physical_seconds": _rounded(bill.physical_seconds),
+    }
+
+
+def _rounded(seconds: float | None) -> float | None:
+    """To few enough digits that a program which saves the file again keeps them."""
+    return None if seconds is None else float(f"{seconds:.6g}")
+
+
+def _one_line(text: str) -> str:
+    return printable(" ".join(text.split()), _LONGEST_TEXT)
