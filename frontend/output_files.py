@@ -12,6 +12,8 @@ from qladder.estimators.errors import QladderError
 
 PathLike = str | os.PathLike[str]
 
+_SIGNED_BYTES = 1 << 16
+
 
 def writable_path(given: PathLike, option: str, inputs: Iterable[object] = ()) -> Path:
     """The file behind any links, unless it cannot be written or is one of `inputs`."""
@@ -51,6 +53,14 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.replace(scratch, path)
         finally:
             scratch.unlink(missing_ok=True)
+
+
+def is_signed(path: Path, signature: str) -> bool:
+    """Whether a picture names its maker so, near its start or, as a PDF does, near its end."""
+    with writing(path), path.open("rb") as stream:
+        start = stream.read(_SIGNED_BYTES)
+        stream.seek(max(0, path.stat().st_size - _SIGNED_BYTES))
+        return signature.encode() in start + stream.read()
 
 
 @contextmanager

@@ -11,7 +11,8 @@ from qladder.jobs.counts import count
 from qladder.jobs.job import Job
 from qladder.jobs.pricing import Pricing
 from qladder.jobs.subject import costed_subject
-from qladder.output_files import PathLike, writable_path
+from qladder.output_files import PathLike, writable_path, write_atomically
+from qladder.report.figures import Gallery, figures_folder
 from qladder.results import Resources
 from qladder.spelling import option
 
@@ -37,6 +38,8 @@ def resources(
     hardware: str | Mapping[str, float] | None = None,
     seed: int = 0,
     html: PathLike | None = None,
+    figures: PathLike | None = None,
+    figure_format: str = "svg",
     progress: Progress | None = None,
     **reading: Any,
 ) -> Resources:
@@ -67,6 +70,8 @@ def resources(
             It implies `physical`.
         seed: For placement and routing.
         html: A file to write the report to, as one self-contained page.
+        figures: A folder to save the report's charts in, one file each.
+        figure_format: Their format: "svg", "pdf" or "png".
         progress: Called with a task's name and its finished share, or None.
         **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
 
@@ -88,6 +93,7 @@ def resources(
         raise QladderError(
             f"{page} exists and is not named as a web page; choose another {option('html')}"
         )
+    folder = None if figures is None else figures_folder(figures, figure_format)
     job = Job(
         costed_subject(source, outcomes, oracle_cost, strategy, reading),
         problem,
@@ -100,9 +106,15 @@ def resources(
         progress=progress,
     )
     result = count(job, pricing)
-    if page is not None:
-        # The report brings in matplotlib, which a plain count should not wait for.
-        from qladder.report.page import write_report
+    if page is None and folder is None:
+        return result
+    # The report brings in matplotlib, which a plain count should not wait for.
+    from qladder.report.page import report_page
 
-        write_report(page, job, result)
+    gallery = Gallery()
+    content = report_page(job, result, pricing, gallery)
+    if page is not None:
+        write_atomically(page, content)
+    if folder is not None:
+        gallery.save(folder, figure_format)
     return result

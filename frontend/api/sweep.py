@@ -14,7 +14,7 @@ from qladder.display.charts import FORMATS, picture
 from qladder.estimators.errors import QladderError
 from qladder.jobs.arguments import Progress, whole_number
 from qladder.jobs.pricing import Pricing
-from qladder.output_files import PathLike, writable_path, write_atomically, writing
+from qladder.output_files import PathLike, is_signed, writable_path, write_atomically
 from qladder.spelling import option
 from qladder.sweeps.cluster import connected, run_on_cluster
 from qladder.sweeps.curves import AXES, compare, longest_axis
@@ -30,8 +30,6 @@ from qladder.sweeps.values import names, numbers
 Numbers = float | str | Iterable[float | str]
 Runner = Callable[[Sequence[Task]], Generator[tuple[int, Any], None, None]]
 
-# A PNG's text comes straight after its header.
-_SIGNED_BYTES = 1024
 _WAITING = "waiting for a worker, as the Dask cluster has none"
 # Marks a picture as a sweep's, so that only such a one is replaced without being named.
 _SIGNATURE = "qladder sweep"
@@ -224,12 +222,10 @@ def _summary(first: Task, rows: Sequence[Row], axis: str, computed: int) -> Swee
 def _plot_beside(out: PathLike) -> Path:
     """Nobody named this file, so it is replaced only if a sweep drew it."""
     path = Path(out).expanduser().with_suffix(".png")
-    if path.is_file():
-        with writing(path), path.open("rb") as stream:
-            if _SIGNATURE.encode() not in stream.read(_SIGNED_BYTES):
-                raise QladderError(
-                    f"{path} exists, and no sweep drew it; name a file with {option('plot')}"
-                )
+    if path.is_file() and not is_signed(path, _SIGNATURE):
+        raise QladderError(
+            f"{path} exists, and no sweep drew it; name a file with {option('plot')}"
+        )
     return path
 
 

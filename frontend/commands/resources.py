@@ -8,6 +8,7 @@ import qladder
 from qladder.commands import options
 from qladder.commands.output import progress, show
 from qladder.commands.pricing import pricing_options
+from qladder.display.charts import FORMATS
 
 
 @click.command()
@@ -15,6 +16,8 @@ from qladder.commands.pricing import pricing_options
 @click.option("--outcomes", type=options.Count(), metavar="N", help="In place of SOURCE.")
 @options.oracle_cost_option
 @click.option("--html", metavar="FILE", help="Also write a report, as one self-contained page.")
+@click.option("--figures", metavar="DIR", help="Also save the report's charts in this folder.")
+@click.option("--figure-format", type=click.Choice(FORMATS), default="svg", show_default=True)
 @options.problem_options
 @options.compiler_options
 @click.option(
@@ -31,5 +34,6 @@ def resources(source: str | None, as_json: bool, **arguments: Any) -> None:
     with progress() as report:
         result = qladder.resources(source, progress=report, **arguments)
     show(result, result.to_json(), as_json)
-    if arguments["html"] is not None:
-        click.echo(f"Wrote the report to {click.format_filename(arguments['html'])}.", err=True)
+    for name, written in (("html", "the report"), ("figures", "the report's charts")):
+        if arguments[name] is not None:
+            click.echo(f"Wrote {written} to {click.format_filename(arguments[name])}.", err=True)

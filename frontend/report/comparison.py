@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from qladder.compiler.pipeline import program_width
-from qladder.display.charts import INK, STRATEGY_COLOURS
-from qladder.display.markup import Html, joined, tag
-from qladder.display.text import figure
+from qladder.display.charts import INK, method_colour
+from qladder.display.markup import Html, table, tag
+from qladder.display.text import figure, method_name
 from qladder.estimators.amplitude.sampling import worst_queries
 from qladder.estimators.classical.baseline import MOST_SAMPLES, ClassicalCost
 from qladder.estimators.classical.renyi import fair_classical_cost
@@ -14,7 +14,9 @@ from qladder.estimators.errors import QladderError
 from qladder.estimators.paper.planner import plan_paper
 from qladder.estimators.strategies import STRATEGIES
 from qladder.jobs.job import Job
-from qladder.report.style import aside, bar, log_share, times
+from qladder.report.bars import Bar, bar_chart
+from qladder.report.figures import Gallery
+from qladder.report.style import aside, times
 from qladder.results import Resources
 
 # The classical model is good to some percent, so a smaller gap than this decides nothing.
@@ -36,6 +38,12 @@ class Entry:
     levels: int = 0
     modelled: bool = False
     obstacle: str | None = None
+    estimator: str = "iterative"
+    job: Job | None = None
+
+    @property
+    def name(self) -> str:
+        return method_name(self.strategy, self.estimator)
 
     @property
     def cost(self) -> str:
@@ -50,6 +58,7 @@ class Comparison:
     chosen: Entry
     entries: Sequence[Entry]
     classical: ClassicalCost | str
+    rival: str = "classical sampling"
 
     @property
     def best(self) -> Entry:
@@ -65,6 +74,7 @@ def compare(job: Job, result: Resources) -> Comparison:
         result.queries,
         len(result.levels),
         job.plan.modelled,
+        estimator=job.plan.estimator,
     )
     entries = [chosen if name == job.strategy.name else _planned(job, name) for name in STRATEGIES]
     job.progress("costing classical sampling", None)
@@ -87,7 +97,9 @@ def _planned(job: Job, strategy: str) -> Entry:
     obstacle = None
     if job.device is not None and width > len(job.device.graph):
         obstacle = f"Does not fit: {job.device.name} has {len(job.device.graph)} qubits."
-    return Entry(strategy, width, queries, len(plan.levels), plan.modelled, obstacle)
+    return Entry(
+        strategy, width, queries, len(plan.levels), plan.modelled, obstacle, plan.estimator
+    )
 
 
 def verdict(comparison: Comparison) -> list[str]:
@@ -110,11 +122,15 @@ def verdict(comparison: Comparison) -> list[str]:
     return [headline, f"{samples} {quantum}", caution]
 
 
+def is_level(first: float, second: float) -> bool:
+    return 100 * max(first, second) < _TIE_PERCENT * min(first, second)
+
+
 def _headline(best: Entry, samples: int) -> str:
     queries = max(best.queries or 0, 1)
     if min(queries, samples) >= MOST_SAMPLES:
         return "Neither is within reach, and the model cannot say which is cheaper."
-    if 100 * max(queries, samples) < _TIE_PERCENT * min(queries, samples):
+    if is_level(queries, samples):
         return "Queries and samples are about level, so classical sampling wins in practice."
     if samples < queries:
         return f"Classical sampling wins, with {times(queries, samples)} times fewer queries."
@@ -129,48 +145,40 @@ def _samples(classical: ClassicalCost) -> str:
     return f"{about} {figure(rounded)} samples (modelled)"
 
 
-def comparison_section(comparison: Comparison) -> Iterator[Html]:
-    classical = comparison.classical
-    sizes = [entry.queries for entry in comparison.entries if entry.queries is not None]
-    if not isinstance(classical, str):
-        sizes.append(classical.samples)
-    rows = [
-        (entry.queries, _strategy_row(comparison, entry, sizes)) for entry in comparison.entries
+def comparison_section(comparison: Comparison, gallery: Gallery) -> Iterator[Html]:
+    classical, rival = comparison.classical, comparison.rival
+    entries = sorted(comparison.entries, key=lambda entry: (entry.queries is None, entry.queries))
+    bars = [
+        Bar(each.name, each.queries, method_colour(each.strategy, each.estimator), each.cost)
+        for each in entries
+        if each.queries is not None
     ]
-    if isinstance(classical, str):
-        rows.append((None, _row("classical sampling", aside(f"No figure: {classical}."))))
-    else:
-        length = bar(log_share(classical.samples, sizes), INK)
-        cost = tag("p", tag("strong", _samples(classical)), f", with {classical.method}")
-        rows.append((classical.samples, _row("classical sampling", length, cost)))
-    yield tag(
-        "p",
-        "Each meets the same epsilon and confidence on the worst distribution with this many "
-        "outcomes. The cheapest is first, and the bars are on a logarithmic scale.",
-    )
-    yield from (row for _, row in sorted(rows, key=lambda row: (row[0] is None, row[0])))
     if not isinstance(classical, str):
+        bars.append(Bar(rival, classical.samples, INK, _samples(classical)))
+    chart = bar_chart({"oracle queries": sorted(bars, key=lambda bar: bar.value)})
+    yield tag(
+        "p", "Each meets the same epsilon and confidence in the worst case for a problem this size."
+    )
+    yield tag("figure", gallery.inline(chart, "queries", "Queries of each method"), class_="bars")
+    rows = (_row(entry, entry is comparison.chosen) for entry in entries)
+    headings = ["method", "queries", "levels", "qubits", ""]
+    yield tag("div", table(headings, rows, "lrrrl"), class_="methods")
+    if isinstance(classical, str):
+        yield aside(f"There is no figure for {rival}: {classical}.")
+    else:
+        yield tag(
+            "p", f"{rival.capitalize()} needs {_samples(classical)}, with {classical.method}."
+        )
         yield aside(
-            "A quantum figure is a cap that no run of its plan exceeds, while the classical one is "
-            f"a model of what suffices. {classical.basis}"
+            "A quantum figure is a cap that no run of its plan exceeds, while this one is a model "
+            f"of what suffices. {classical.basis}"
         )
 
 
-def _strategy_row(comparison: Comparison, entry: Entry, sizes: Sequence[int]) -> Html:
-    mark = tag("span", " (this report)" * (entry is comparison.chosen), class_="aside")
-    name = joined([entry.strategy, mark])
-    obstacle = [aside(entry.obstacle)] if entry.obstacle else []
-    if entry.queries is None:
-        return _row(name, *obstacle)
-    phase = " and a phase register" * (entry.strategy == "paper")
-    levels = f"{entry.levels} level" + "s" * (entry.levels != 1)
-    return _row(
-        name,
-        bar(log_share(entry.queries, sizes), STRATEGY_COLOURS[entry.strategy]),
-        tag("p", tag("strong", entry.cost), f", in {levels} on {entry.qubits} qubits{phase}"),
-        *obstacle,
-    )
-
-
-def _row(name: str, *details: Html) -> Html:
-    return tag("div", tag("div", name), tag("div", *details), class_="rank")
+def _row(entry: Entry, chosen: bool) -> list[str]:
+    remarks = ["This report." * chosen, "Modelled." * entry.modelled, entry.obstacle or ""]
+    phase = " + phase register" * (entry.estimator != "iterative")
+    figures = ["-"] * 3
+    if entry.queries is not None:
+        figures = [figure(entry.queries), str(entry.levels), f"{entry.qubits}{phase}"]
+    return [entry.name, *figures, " ".join(filter(None, remarks))]

@@ -1,17 +1,17 @@
 """The page that `resources --html` writes. It needs no script, font or other file."""
 
-from pathlib import Path
-
 from qladder import __version__
 from qladder.display.markup import Html, tag
 from qladder.display.notebook import as_html
 from qladder.display.summaries.resources import resources_parts
 from qladder.jobs.job import Job
-from qladder.output_files import write_atomically
+from qladder.jobs.pricing import Pricing
 from qladder.report.comparison import compare, comparison_section, verdict
 from qladder.report.costs import cost_section, epsilon_section, passes_section
+from qladder.report.figures import Gallery
 from qladder.report.layout import layout_section
-from qladder.report.levels import levels_section
+from qladder.report.levels import circuit_section, levels_section
+from qladder.report.paid import bills, paid_section
 from qladder.report.style import STYLE, aside
 from qladder.results import Resources
 
@@ -22,32 +22,39 @@ _META = Html(
 )
 
 
-def write_report(path: Path, job: Job, result: Resources) -> None:
+def report_page(job: Job, result: Resources, pricing: Pricing, gallery: Gallery) -> bytes:
     # A file's name may hold bytes that are not text.
-    write_atomically(path, _page(job, result).encode("utf-8", "backslashreplace"))
+    return _page(job, result, pricing, gallery).encode("utf-8", "backslashreplace")
 
 
-def _page(job: Job, result: Resources) -> str:
+def _page(job: Job, result: Resources, pricing: Pricing, gallery: Gallery) -> str:
     comparison = compare(job, result)
+    paid = bills(job, result, pricing, comparison)
     job.progress("drawing the report", None)
     _, *totals = resources_parts(result)
     whole_run = tag("p", "The cost of a whole run, every shot included, on the worst distribution.")
     sections = {
-        "comparison": ("Strategies beside classical sampling", comparison_section(comparison)),
+        "comparison": (
+            f"Queries beside {comparison.rival}",
+            comparison_section(comparison, gallery),
+        ),
+        "paid": ("T gates and time", paid_section(paid, gallery)),
         "totals": (f"Totals for the {result.strategy} strategy", [whole_run, as_html(totals)]),
+        "circuit": ("The circuit of a level", circuit_section(job)),
         "layout": ("Qubit layout", layout_section(job, result)),
-        "levels": ("Levels and approximation error", levels_section(job, result)),
+        "levels": ("Levels and approximation error", levels_section(job, result, gallery)),
         "epsilon": ("Where epsilon goes", epsilon_section(job, result)),
         "cost": ("Where the cost goes", cost_section(job, result)),
         "passes": ("What each pass changed", passes_section(job, result)),
     }
+    lines = [*verdict(comparison), *([] if paid is None else [str(paid)])]
     target = f"{result.epsilon:g} {result.unit}".strip()
     title = f"{result.quantity} within {target}, at {100 * result.confidence:.10g}% confidence"
     main = tag(
         "main",
         tag("h1", title),
         aside(result.source),
-        tag("section", *(tag("p", line) for line in verdict(comparison)), id="verdict"),
+        tag("section", *(tag("p", line) for line in lines), id="verdict"),
         *(tag("p", f"Warning: {warning}", class_="warning") for warning in result.warnings),
         tag("nav", *(tag("a", name.capitalize(), href=f"#{name}") for name in sections)),
         *(

@@ -1,7 +1,5 @@
 """The report's style sheet, and the small pieces that its sections are made of."""
 
-import math
-from collections.abc import Sequence
 from decimal import Decimal
 
 from qladder.display.charts import BLUE, FAINT, GREY, INK, RED
@@ -39,10 +37,8 @@ th {{ color: {GREY}; font-weight: 600; vertical-align: bottom; line-height: 1.25
 .bar {{ display: inline-block; width: 5rem; height: .7rem; margin-left: .5rem;
   background: #f0f2f5; }}
 .bar i {{ display: block; height: 100%; }}
-.rank {{ display: grid; grid-template-columns: 10rem 1fr; gap: 0 1rem; padding: .45rem 0;
-  border-bottom: 1px solid {FAINT}; }}
-.rank .bar {{ display: block; width: auto; height: .9rem; margin: .3rem 0 .15rem; }}
-.rank p {{ margin: 0; }}
+.methods td:last-child {{ white-space: normal; min-width: 16rem; }}
+pre {{ font: .8rem/1.15 "DejaVu Sans Mono", Menlo, Consolas, monospace; overflow-x: auto; }}
 .charts {{ display: grid; grid-template-columns: repeat(auto-fit, minmax(min(22rem, 100%), 1fr));
   gap: .5rem 2rem; }}
 .layout {{ display: flex; flex-wrap: wrap; gap: 1rem 2.5rem; align-items: flex-start; }}
@@ -51,6 +47,7 @@ th {{ color: {GREY}; font-weight: 600; vertical-align: bottom; line-height: 1.25
 .layout p {{ margin: 0 0 .6rem; }}
 figure {{ margin: 0; break-inside: avoid; }}
 figure svg {{ width: 100%; max-width: 32rem; }}
+.bars svg {{ max-width: 46rem; }}
 svg {{ display: block; height: auto; }}
 .dot {{ display: inline-block; width: .8rem; height: .8rem; border-radius: 50%;
   margin-right: .4rem; }}
@@ -59,7 +56,6 @@ svg {{ display: block; height: auto; }}
   h1 {{ font-size: 1.3rem; }}
   table {{ font-size: .82rem; }}
   th, td {{ padding-inline: .35rem; }}
-  .rank {{ grid-template-columns: 1fr; }}
   td .bar {{ display: none; }}
   .wide td:first-child {{ white-space: normal; }}
   .layout > svg {{ margin: 0 auto; }}
@@ -72,22 +68,17 @@ def aside(*children: str) -> Html:
     return tag("p", *children, class_="aside")
 
 
-def bar(share: float, colour: str = BLUE) -> Html:
+def _bar(share: float) -> Html:
     width = 100 * min(max(share, 0.0), 1.0)
-    return tag("span", tag("i", style=f"width:{width:.1f}%;background:{colour}"), class_="bar")
+    return tag("span", tag("i", style=f"width:{width:.1f}%;background:{BLUE}"), class_="bar")
 
 
 def share_cell(part: float, whole: float) -> Html:
     share = part / whole if whole else 0.0
-    return joined(["<0.1%" if 0 < share < 0.001 else f"{share:.1%}", bar(share)])
+    return joined(["<0.1%" if 0 < share < 0.001 else f"{share:.1%}", _bar(share)])
 
 
-def log_share(value: int, values: Sequence[int]) -> float:
-    """The length of a bar on a logarithmic scale that ends at the largest of `values`."""
-    return math.log(value + 1) / math.log(max(*values, 1) + 1)
-
-
-def times(more: int, fewer: int) -> str:
+def times(more: float, fewer: float) -> str:
     """Their ratio to two digits, however large."""
-    ratio = Decimal(f"{Decimal(more) / fewer:.2g}")
+    ratio = Decimal(f"{Decimal(more) / Decimal(fewer):.2g}")
     return f"{ratio:,f}" if ratio < 10**6 else f"{ratio:.1e}"

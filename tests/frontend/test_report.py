@@ -10,6 +10,7 @@ from click.testing import CliRunner
 
 import qladder
 from qladder.cli import main
+from qladder.display.responses import Curves
 from qladder.estimators.classical.baseline import MOST_SAMPLES, ClassicalCost, classical_cost
 from qladder.estimators.problem import pose
 from qladder.estimators.strategies import Strategy
@@ -17,9 +18,11 @@ from qladder.jobs.counts import count
 from qladder.jobs.job import Job
 from qladder.jobs.setting import setting
 from qladder.jobs.subject import costed_subject
+from qladder.report.bars import Bar, bar_chart
 from qladder.report.comparison import Comparison, Entry, compare, verdict
 from qladder.report.costs import after_pass, cost_by_block, epsilon_shares
-from qladder.report.levels import Curves
+from qladder.report.figures import NAMES, figures_folder
+from qladder.report.levels import _bias
 
 HOSTILE = "<script>$\\x$&'\"[b]"
 
@@ -73,7 +76,7 @@ def test_the_page_refers_to_nothing_outside_itself(hostile):
     links += re.findall(r"url\((.*?)\)", " ".join(value or "" for _, value in page.attributes))
     assert len(ids) == len(set(ids))
     assert links and set(links) <= {f"#{name}" for name in ids}
-    assert page.tags["svg"] == 5
+    assert page.tags["svg"] == 7
 
 
 def test_names_stay_text(hostile):
@@ -111,7 +114,7 @@ def test_a_modelled_plan_is_labelled_and_has_no_curves(tmp_path, monkeypatch):
     result, page = report(
         tmp_path, outcomes=2, epsilon=1e-7, strategy="paper", oracle_cost=(10**20, 1, 1)
     )
-    assert "queries" in result.modelled and "figure" not in page.tags
+    assert "queries" in result.modelled and "figcaption" not in page.tags
     for text in ("queries (modelled)", "no phases", "oracle (assumed)", "Refused: too hard"):
         assert text in page.text
 
@@ -181,7 +184,7 @@ def test_the_passes_end_at_the_counted_circuit(ladder):
 def test_the_drawn_bias_comes_near_its_bound_and_stays_within_it(problem):
     job = job_for("fused", **problem)
     bound = setting(job)["bias_bound"]
-    assert 0.3 * bound < np.abs(Curves(job).bias()).max() <= bound
+    assert 0.3 * bound < np.abs(_bias(job, Curves(job.problem, job.plan))).max() <= bound
 
 
 @pytest.mark.parametrize(
@@ -212,7 +215,7 @@ def test_a_failed_write_leaves_the_old_page(tmp_path, monkeypatch):
         raise OSError(28, "No space left on device")
 
     (tmp_path / "report.html").write_text("old")
-    monkeypatch.setattr("qladder.report.page._page", lambda job, result: "new")
+    monkeypatch.setattr("qladder.report.page._page", lambda *arguments: "new")
     monkeypatch.setattr(os, "fsync", full)
     with pytest.raises(qladder.QladderError, match="No space"):
         report(tmp_path, outcomes=2)
@@ -232,3 +235,34 @@ def test_results_show_as_tables_in_notebooks(hostile):
         assert page.tags["table"] >= 2 and page.tags["th"] and "script" not in page.tags
         numbers = re.findall(r"\d[\d,.]*\d", str(result))
         assert numbers and all(number in page.text for number in numbers)
+
+
+def test_a_gap_can_be_read_off_the_bars_axis():
+    bars = [Bar("few", 500, "red", ""), Bar("many", 12_000, "red", ""), Bar("none", 0, "red", "")]
+    axes, huge = bar_chart({"queries": bars, "gates": [Bar("all", 10**400, "red", "")]}).axes
+    ends = [10 ** (patch.get_x() + patch.get_width()) for patch in axes.patches]
+    assert ends[:2] == pytest.approx([500, 12_000])
+    ticks = {tick.get_position()[0]: tick.get_text() for tick in axes.get_xticklabels()}
+    assert (ticks[3], ticks[4]) == ("$10^{3}$", "$10^{4}$")
+    assert huge.patches[0].get_x() + huge.patches[0].get_width() == pytest.approx(400)
+
+
+def test_the_page_prices_the_samples_and_draws_a_level(tmp_path):
+    _, page = report(tmp_path, outcomes=4, epsilon=0.25, oracle_cost=(7, 1100, 13))
+    samples = classical_cost(pose(epsilon=0.25).goal(4)).samples
+    assert f"{1100 * samples:,}" in page.text and f" {14 * samples:,} " in page.text
+    assert "In T gates, classical sampling wins by" in page.text and "In circuit depth" in page.text
+    assert page.tags["pre"] == 1 and re.search(r"^index.*─┤", page.text, re.MULTILINE)
+
+
+def test_charts_are_saved_and_replace_only_their_own_kind(tmp_path, run):
+    folder = tmp_path / "charts"
+    asked = ["resources", "--outcomes", 2, "--strategy", "fused", "--figures", folder]
+    assert run(*asked, "--figure-format", "pdf").exit_code == 0
+    saved = {path.stem: path.read_bytes() for path in folder.iterdir()}
+    assert set(saved) == set(NAMES) and all(data.startswith(b"%PDF") for data in saved.values())
+    assert figures_folder(folder, "pdf") == folder
+    (folder / "queries.svg").write_text("mine")
+    assert "no report drew it" in run(*asked).stderr
+    assert "not a folder" in run(*asked[:-1], folder / "queries.svg").stderr
+    assert (folder / "queries.svg").read_text() == "mine"

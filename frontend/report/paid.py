@@ -1,0 +1,112 @@
+"""The comparison with sampling in what is paid: T gates and time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from qladder.display.charts import INK, method_colour
+from qladder.display.markup import Html, table, tag
+from qladder.display.text import duration, figure
+from qladder.estimators.classical.baseline import MOST_SAMPLES
+from qladder.estimators.errors import QladderError
+from qladder.jobs.counts import count
+from qladder.jobs.job import Job
+from qladder.jobs.pricing import Pricing
+from qladder.jobs.rival import Bill, sampling_bill
+from qladder.report.bars import Bar, bar_chart
+from qladder.report.comparison import Comparison, Entry, is_level
+from qladder.report.figures import Gallery
+from qladder.report.style import aside, times
+from qladder.results import Resources
+
+# The least telling measure of time first.
+_TIMES = {
+    "depth": "circuit depth",
+    "seconds": "run time on the device",
+    "physical_seconds": "fault-tolerant run time",
+}
+_MEASURES = {"queries": "queries", "t_count": "T gates", **_TIMES}
+
+
+@dataclass(frozen=True)
+class Bills:
+    """`ours` ends with the method that needs the fewest queries, which is the one compared."""
+
+    ours: dict[Entry, Bill]
+    rival: str
+    theirs: Bill
+
+    @property
+    def measures(self) -> list[str]:
+        bills = [*self.ours.values(), self.theirs]
+        return [key for key in _MEASURES if all(getattr(bill, key) is not None for bill in bills)]
+
+    @property
+    def headline_measures(self) -> list[str]:
+        return ["t_count", self.measures[-1]]
+
+    def contest(self, key: str) -> str:
+        entry, bill = [*self.ours.items()][-1]
+        ours, theirs = getattr(bill, key), getattr(self.theirs, key)
+        if not theirs or not ours:
+            return f"{entry.name if theirs else self.rival} needs none"
+        if is_level(ours, theirs):
+            return "they are about level"
+        winner = entry.name if ours < theirs else self.rival
+        return f"{winner} wins by a factor of {times(max(ours, theirs), min(ours, theirs))}"
+
+    def __str__(self) -> str:
+        return " ".join(
+            f"In {_MEASURES[key]}, {self.contest(key)}." for key in self.headline_measures
+        )
+
+
+def bills(job: Job, result: Resources, pricing: Pricing, comparison: Comparison) -> Bills | None:
+    """None if there is no rival's figure to hold a contest with."""
+    classical, best = comparison.classical, comparison.best
+    if isinstance(classical, str) or not 0 < classical.samples < MOST_SAMPLES:
+        return None
+    ours = {comparison.chosen: Bill.of(result)}
+    try:
+        if best is not comparison.chosen and best.job is not None:
+            ours[best] = Bill.of(count(best.job, pricing))
+        return Bills(ours, comparison.rival, sampling_bill(job, classical.samples, pricing))
+    except QladderError:
+        return None
+
+
+def paid_section(paid: Bills | None, gallery: Gallery) -> Iterator[Html]:
+    if paid is None:
+        yield tag("p", "There is no count of samples to put a price on.")
+        return
+    sides = [
+        *((e.name, method_colour(e.strategy, e.estimator), bill) for e, bill in paid.ours.items()),
+        (paid.rival, INK, paid.theirs),
+    ]
+
+    def text(bill: Bill, key: str) -> str:
+        return (duration if key.endswith("seconds") else figure)(getattr(bill, key))
+
+    yield tag(
+        "p",
+        "A sample runs the bare oracle once, on the same hardware, while a query also pays for "
+        "the circuit around the oracle and for finer rotations. Shots run one after another on "
+        "both sides.",
+    )
+    groups = {
+        _MEASURES[key] + " (s)" * key.endswith("seconds"): [
+            Bar(name, getattr(bill, key), colour, text(bill, key)) for name, colour, bill in sides
+        ]
+        for key in paid.headline_measures
+    }
+    yield tag("figure", gallery.inline(bar_chart(groups), "what-is-paid", str(paid)), class_="bars")
+    rows = (
+        [_MEASURES[key], *(text(bill, key) for _, _, bill in sides), paid.contest(key)]
+        for key in paid.measures
+    )
+    yield table(["", *(name for name, _, _ in sides), ""], rows, f"l{'r' * len(sides)}l")
+    yield aside(
+        f"T gates, run times and every figure for {paid.rival} are modelled. Whatever is done "
+        "with the samples afterwards is taken to be free."
+        + " Depth stands for time, as no device gave its durations."
+        * (paid.measures[-1] == "depth")
+    )
