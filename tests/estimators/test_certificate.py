@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import numpy as np
 import pytest
 from numpy.polynomial import chebyshev
@@ -6,7 +8,7 @@ from scipy.optimize import linprog
 from qladder.estimators.certificate.bounds import ceiling, certify
 from qladder.estimators.certificate.curvature import Curvature
 from qladder.estimators.certificate.envelope import lowest_line
-from qladder.estimators.functionals import SHANNON, Tsallis
+from qladder.estimators.functionals import SHANNON, Functional, Tsallis
 from qladder.estimators.qsp.response import Response
 
 
@@ -99,3 +101,79 @@ def test_a_window_on_small_probabilities_has_a_low_ceiling():
     # Fifteen outcomes sit at the peak of p (1 - p)^100, and the last takes the rest.
     reached = 15 / 101 * (100 / 101) ** 100
     assert reached <= ceiling(window, 16) <= 1.002 * 16 / 15 * reached
+
+
+class Kink(Functional):
+    """f = sign * min(p, 1/n). n outcomes reach `sign` only at 1/n, which is between grid points."""
+
+    def __init__(self, sign, outcomes=3):
+        self.sign, self.outcomes = sign, outcomes
+
+    def g(self, p):
+        return self.sign * np.minimum(1, 1 / (self.outcomes * p))
+
+
+@pytest.mark.parametrize("resolution", [0, 1], ids=["refined", "first grid"])
+def test_an_extreme_between_grid_points_is_covered_on_its_own_side(resolution):
+    nothing = [Response(np.zeros(1), 1.0)]
+    for n in range(3, 30):
+        concave, convex = (
+            certify(Kink(sign, n), n, 0, [1], nothing, resolution=resolution) for sign in (1, -1)
+        )
+        assert -1.05 < concave.lowest <= -1 <= 1 <= convex.highest < 1.05
+        assert min(concave.bias_bound, convex.bias_bound) >= 1
+
+
+@pytest.mark.parametrize("functional", [Tsallis(0.05), SHANNON, Tsallis(10), Kink(1), Kink(-1)])
+def test_a_functional_stays_within_its_chord_gaps(functional):
+    left, right = np.array([0, 0, 0.3, 0.1]), np.array([1e-9, 1, 0.9, 0.35])
+    t = np.linspace(0, 1, 1001)[:, None]
+    values = functional.f(left + t * (right - left))
+    excess = values - (1 - t) * values[0] - t * values[-1]
+    below, above = functional.chord_gaps(left, right)
+    assert np.all((-below - 1e-15 <= excess) & (excess <= above + 1e-15))
+
+
+def test_a_spike_that_the_functional_declares_is_covered():
+    class Spike(Functional):
+        grid = 0.3 + np.array([-1e-7, 0, 1e-7])
+
+        def g(self, p):
+            return np.maximum(0, 1 - abs(p - 0.3) / 1e-7)
+
+    assert certify(Spike(), 4, 0.0, [1.0], [constant(0.0)]).lowest <= -0.9
+
+
+def test_a_ceiling_is_a_probability():
+    assert ceiling(constant(1.0), 5) == 1
+
+
+def constant(value):
+    return Response(np.array([value]), 1.0)
+
+
+@pytest.mark.parametrize("outcomes", [1, 2, 5])
+@pytest.mark.parametrize(
+    ("offset", "weights", "chances"),
+    [(0.0, [3e12, -1e12], [0.1, 0.3]), (1e12, [1e-5], [0.3]), (-1e12, [-1e-5], [0.3])],
+    ids=["cancelling weights", "large offset", "negative offset"],
+)
+def test_the_bounds_hold_in_exact_arithmetic(offset, weights, chances, outcomes):
+    """The functional is 0 and the responses are constant, so the bias is one known fraction."""
+    pairs = zip(weights, chances, strict=True)
+    exact = Fraction(offset) + sum(Fraction(w) * Fraction(chance) for w, chance in pairs)
+    found = certify(Kink(0), outcomes, offset, weights, list(map(constant, chances)))
+    assert found.lowest < exact < found.highest
+
+
+def test_the_functionals_own_rounding_is_allowed_for():
+    found = certify(Kink(1e12), 1, 0.0, [0.0], [constant(0.0)])
+    assert found.lowest < -Fraction(10**12, 3) < found.highest
+
+
+@pytest.mark.parametrize("degree", [0, 1000])
+def test_the_rounding_allowance_is_the_documented_one(degree):
+    nothing, allowance = Response(np.zeros(degree + 1), 1.0), 8 * 2.0**-52 * (degree + 129)
+    found = certify(Kink(0), 7, 0.0, [-50.0], [nothing])
+    expected = np.array([-50, 50, 1]) * allowance
+    assert [found.lowest, found.highest, *found.ceilings] == pytest.approx(expected, 1e-6, abs=0)

@@ -3,6 +3,7 @@ import math
 
 import numpy as np
 import pytest
+from chance import NEVER
 
 from qladder.estimators.amplitude.sampling import run_on_law
 from qladder.estimators.certificate.bounds import certify
@@ -23,7 +24,7 @@ def chances(plan, p):
 def test_expected_distinct_outcomes_match_enumeration():
     draws = itertools.product(range(4), repeat=6)
     expected = sum(math.prod(P[list(draw)]) * len(set(draw)) for draw in draws)
-    plan = plan_fused(Goal(CustomFunctional(f=lambda p: 1 - (1 - p) ** 6), 5, 0.02, 0.05))
+    plan = plan_fused(Goal(CustomFunctional(f=lambda p: 1 - (1 - p) ** 6), 5, 0.02, NEVER))
     outcome = run_on_law(plan, chances(plan, P), np.random.default_rng(0))
     assert outcome.value == pytest.approx(expected, abs=0.02)
     assert plan.notes == (ASSUMPTION,)

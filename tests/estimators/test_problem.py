@@ -47,6 +47,23 @@ def test_any_error_within_the_tolerance_stays_within_epsilon(entropy, order):
 
 
 @pytest.mark.parametrize(
+    "arguments",
+    [
+        {"base": 2},
+        {"entropy": "power-sum", "order": 3},
+        {"entropy": "renyi", "order": 0.5},
+        {"entropy": "renyi", "order": 3, "base": 10},
+    ],
+)
+def test_an_error_in_the_plans_units_is_the_most_that_it_moves_the_result(arguments):
+    problem, moves = pose(**arguments), []
+    for p in (P, np.full(5, 0.2), np.eye(5)[0]):
+        planned = problem.functional.value(p)
+        moves += [abs(problem.finish(planned + e, 5) - problem.exact(p)) for e in (-1e-3, 1e-3)]
+    assert problem.error_from(1e-3, 5) == pytest.approx(max(moves))
+
+
+@pytest.mark.parametrize(
     ("arguments", "cause"),
     [
         ({"epsilon": 0}, "epsilon"),
@@ -65,6 +82,11 @@ def test_any_error_within_the_tolerance_stays_within_epsilon(entropy, order):
 def test_a_bad_problem_is_refused_with_its_cause(arguments, cause):
     with pytest.raises(QladderError, match=cause):
         pose(**arguments).goal(5)
+
+
+@pytest.mark.parametrize(("confidence", "failure"), [(0.5, 0.5), (0.8, 0.2), (0.999999, 1e-6)])
+def test_the_failure_chance_is_what_the_confidence_leaves(confidence, failure):
+    assert pose(confidence=confidence).goal(5).failure == pytest.approx(failure)
 
 
 def test_a_tiny_confidence_leaves_a_failure_chance_below_one():

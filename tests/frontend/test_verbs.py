@@ -1,10 +1,12 @@
 import dataclasses
 import math
+from functools import partial
 
 import cirq
 import numpy as np
 import pytest
 import scipy.stats
+from chance import NEVER
 
 import qladder
 from qladder.estimators.plan import Walk
@@ -12,12 +14,13 @@ from qladder.estimators.strategies import Strategy
 from qladder.jobs import job
 
 COUNTS = [9, 4, 0, 2]
+SURE = {"confidence": 1 - NEVER}
 
 
 @pytest.mark.parametrize("strategy", ["tuned", "fused", "single"])
 def test_the_backends_agree_level_by_level_and_meet_epsilon(strategy):
     qsim, spectral = (
-        qladder.estimate(COUNTS, strategy=strategy, backend=backend, epsilon=0.2, seed=3)
+        qladder.estimate(COUNTS, strategy=strategy, backend=backend, epsilon=0.2, seed=3, **SURE)
         for backend in ("qsim", "spectral")
     )
     for one, other in zip(qsim.levels, spectral.levels, strict=True):
@@ -35,8 +38,29 @@ def test_the_backends_agree_level_by_level_and_meet_epsilon(strategy):
 )
 def test_every_entropy_is_estimated(entropy, order, strategy):
     arguments = {"entropy": entropy, "order": order, "strategy": strategy, "backend": "spectral"}
-    result = qladder.estimate(COUNTS, epsilon=0.2, seed=0, **arguments)
+    result = qladder.estimate(COUNTS, epsilon=0.2, seed=0, **SURE, **arguments)
     assert abs(result.estimate - result.exact) <= 0.2
+
+
+def test_the_level_table_shows_what_each_levels_error_does_to_the_result():
+    result = qladder.estimate(COUNTS, epsilon=0.2, backend="spectral", seed=0)
+    rows = [line.split() for line in str(result).splitlines() if " +- " in line]
+    assert len(rows) == len(result.levels)
+    for row, level in zip(rows, result.levels, strict=True):
+        effect = level.weight * (level.estimated - level.probability)
+        expected = [level.estimated, level.error, effect, abs(level.weight) * level.error]
+        assert [float(row[at]) for at in (3, 5, 6, 7)] == pytest.approx(expected, rel=0.06)
+
+
+@pytest.mark.parametrize("strategy", ["paper", "tuned", "fused", "single"])
+def test_the_levels_share_the_failure_chance_that_the_confidence_leaves(strategy):
+    confidences = (0.6, 0.95, 0.9999)
+    plans = [
+        qladder.plan([3, 1], epsilon=0.25, strategy=strategy, confidence=c) for c in confidences
+    ]
+    shared = [sum(level.failure for level in plan.levels) for plan in plans]
+    assert shared == pytest.approx([0.4, 0.05, 1e-4], rel=1e-4)
+    assert plans[0].queries < plans[2].queries
 
 
 def test_one_outcome_has_no_entropy():
@@ -44,12 +68,10 @@ def test_one_outcome_has_no_entropy():
 
 
 def test_the_seed_decides_the_result_and_is_reported():
-    first = qladder.estimate(COUNTS, strategy="fused", epsilon=0.2)
-    assert qladder.estimate(COUNTS, strategy="fused", epsilon=0.2, seed=first.seed) == first
-    others = {
-        qladder.estimate(COUNTS, strategy="fused", epsilon=0.2, seed=s).estimate for s in range(4)
-    }
-    assert len(others) > 1
+    estimate = partial(qladder.estimate, COUNTS, strategy="fused", epsilon=0.2, backend="spectral")
+    first = estimate()
+    assert estimate(seed=first.seed) == first
+    assert len({estimate(seed=seed).estimate for seed in range(20)}) > 1
 
 
 def test_the_planner_is_blind_to_the_probabilities():
@@ -60,7 +82,7 @@ def test_the_planner_is_blind_to_the_probabilities():
 def test_a_circuit_with_a_purifying_qubit_is_an_oracle():
     index, purifier = cirq.NamedQubit("i"), cirq.NamedQubit("p")
     circuit = cirq.Circuit(cirq.ry(1).on(index), cirq.H(purifier).controlled_by(index))
-    result = qladder.estimate(circuit, index=[index], epsilon=0.2, backend="qsim", seed=0)
+    result = qladder.estimate(circuit, index=[index], epsilon=0.2, backend="qsim", seed=0, **SURE)
     exact = scipy.stats.entropy([math.cos(0.5) ** 2, math.sin(0.5) ** 2])
     assert result.exact == pytest.approx(exact)
     assert abs(result.estimate - exact) <= 0.2
@@ -69,13 +91,13 @@ def test_a_circuit_with_a_purifying_qubit_is_an_oracle():
 
 def test_a_functional_that_is_no_entropy():
     distinct = qladder.Functional(f=lambda p: 1 - (1 - p) ** 5, name="distinct outcomes")
-    result = qladder.estimate(COUNTS, functional=distinct, strategy="fused", seed=0)
+    result = qladder.estimate(COUNTS, functional=distinct, strategy="fused", seed=0, **SURE)
     exact = sum(1 - (1 - count / 15) ** 5 for count in COUNTS)
     assert abs(result.estimate - exact) <= 0.1
 
 
 def test_auto_takes_spectral_for_a_wide_program():
-    result = qladder.estimate(np.arange(1, 5001), strategy="fused", epsilon=0.9, seed=0)
+    result = qladder.estimate(np.arange(1, 5001), strategy="fused", epsilon=0.9, seed=0, **SURE)
     assert result.backend == "spectral"
     assert abs(result.estimate - scipy.stats.entropy(np.arange(1, 5001))) <= 0.9
 

@@ -14,7 +14,7 @@ from qladder.estimators.amplitude.grover_powers import (
 
 
 def narrowest_blocked(lengths, end=1):
-    """The least width of an interval in [0, end] with a fold of every length, by brute force."""
+    """The least width of an interval in [0, end] that holds a turning point of every length."""
     starts = {Fraction(j, k) for k in lengths for j in range(1, k)}
     spans = [(x, max(Fraction(math.ceil(x * k), k) for k in lengths)) for x in starts]
     return min((high - low for low, high in spans if high < end), default=math.inf)
@@ -45,7 +45,7 @@ def test_a_low_ceiling_assures_a_longer_shot(end, width):
     st.floats(-12, -0.5),
     st.sampled_from([1, 3, 7, 101, 10**15 + 1]),
 )
-def test_a_clear_length_is_found_beside_any_fold(centre, shift, scale, cap):
+def test_a_clear_length_is_found_beside_any_turning_point(centre, shift, scale, cap):
     width = 10**scale
     low = min(1 - width, max(0.0, centre + shift * width))
     longest = odd_floor(min(cap, 1 / width))

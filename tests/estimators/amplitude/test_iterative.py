@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from chance import NEVER, most_misses
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
@@ -61,21 +62,21 @@ def test_the_exact_chance_of_a_miss_is_within_budget_everywhere(budget, max_powe
 @pytest.mark.parametrize("a", [0, 1, 0.5, 0.004, *BOUNDARIES])
 @pytest.mark.parametrize("max_power", [None, 0, 2])
 def test_estimates_miss_no_more_often_than_allowed(a, max_power):
-    budget = Budget(0.005, 0.05, 1)
+    budget = Budget(0.005, 0.01, 1)
     found = runs(a, budget, 100, max_power)
     misses = sum(not (x.low <= a <= x.high and abs(x.value - a) <= budget.error) for x in found)
-    assert misses <= stats.binom.isf(1e-3, len(found), budget.failure)
+    assert misses <= most_misses(len(found), budget.failure)
     assert all(x.effort.within(worst_effort(budget, max_power)) for x in found)
 
 
 @pytest.mark.parametrize(
     ("a", "budget", "max_power"),
     [
-        (0.3, Budget(1e-9, 1e-4, 1), None),
-        (0.3, Budget(1e-9, 1e-4, 1), 0),
-        (1 - 1e-8, Budget(1e-11, 1e-4, 1), None),
-        (7e-13, Budget(1e-15, 1e-4, 1e-12), None),
-        (1e-12, Budget(1e-14, 1e-4, 1e-12), 5),
+        (0.3, Budget(1e-9, NEVER, 1), None),
+        (0.3, Budget(1e-9, NEVER, 1), 0),
+        (1 - 1e-8, Budget(1e-11, NEVER, 1), None),
+        (7e-13, Budget(1e-15, NEVER, 1e-12), None),
+        (1e-12, Budget(1e-14, NEVER, 1e-12), 5),
     ],
 )
 def test_tiny_errors_and_ceilings_are_met(a, budget, max_power):
@@ -113,10 +114,10 @@ def test_any_counts_end_within_the_worst_effort(scale, height, failure, max_powe
     assert max(found.value - found.low, found.high - found.value) <= budget.error
 
 
-@pytest.mark.parametrize(("a", "target"), [(0.5, 14), (0.1, 10), (0.01, 5)])
-def test_small_probabilities_cost_less(a, target):
+@pytest.mark.parametrize(("a", "most"), [(0.5, 14), (0.1, 10), (0.01, 5)])
+def test_small_probabilities_cost_less(a, most):
     found = runs(a, Budget(1e-3, 0.05, 1), 40)
-    assert np.mean([x.effort.calls for x in found]) * 1e-3 <= target
+    assert np.mean([x.effort.calls for x in found]) * 1e-3 <= most
 
 
 def test_real_runs_come_near_the_worst_effort():
@@ -131,7 +132,7 @@ def test_certain_outcomes_are_estimated_exactly(a):
 
 
 def test_a_probability_just_over_the_ceiling_gives_about_the_ceiling():
-    for found in runs(0.1001, Budget(1e-3, 1e-3, 0.1), 20):
+    for found in runs(0.1001, Budget(1e-3, NEVER, 0.1), 20):
         assert found.value == pytest.approx(0.1, abs=2e-3)
 
 
@@ -171,10 +172,10 @@ def test_an_impossible_count_is_refused():
 
 
 @pytest.mark.parametrize("length", [5, 11, 13, 19])
-def test_a_ceiling_within_rounding_of_a_fold_is_run(length):
-    fold = math.sin(math.pi / 2 / length) ** 2
-    for ceiling in (math.nextafter(fold, 0), fold, math.nextafter(fold, 1)):
-        budget = Budget(ceiling / 30, 1e-3, ceiling)
+def test_a_ceiling_within_rounding_of_a_turning_point_is_run(length):
+    turn = math.sin(math.pi / 2 / length) ** 2
+    for ceiling in (math.nextafter(turn, 0), turn, math.nextafter(turn, 1)):
+        budget = Budget(ceiling / 30, NEVER, ceiling)
         (found,) = runs(ceiling / 2, budget, 1)
         assert found.low <= ceiling / 2 <= found.high
         assert found.effort.within(worst_effort(budget))
@@ -183,4 +184,4 @@ def test_a_ceiling_within_rounding_of_a_fold_is_run(length):
 def test_too_few_shots_stop_the_run_rather_than_pass_the_cap(monkeypatch):
     monkeypatch.setattr(stages, "shots_factor", lambda tail: 0.5)
     with pytest.raises(QladderError, match="missed its target"):
-        runs(0.3, Budget(1e-3, 0.05, 1), 1)
+        estimate_amplitude(lambda power, shots: shots // 2, Budget(1e-3, 0.05, 1))

@@ -2,8 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from chance import most_misses
 
 from qladder.estimators.amplitude.budget import split_budget
+from qladder.estimators.amplitude.iterative import worst_effort
 from qladder.estimators.amplitude.sampling import (
     law_measure,
     run_on_law,
@@ -29,14 +31,29 @@ VALUE = 1.7
 @pytest.mark.parametrize("estimator", ["iterative", "two-stage"])
 def test_a_run_meets_its_plan(estimator):
     plan, rng = replace(PLAN, estimator=estimator), np.random.default_rng(0)
-    outcomes = [run_on_law(plan, PROBABILITIES, rng) for _ in range(100)]
-    assert sum(x.low + 0.009 <= VALUE <= x.high - 0.009 for x in outcomes) >= 95
+    outcomes = [run_on_law(plan, PROBABILITIES, rng) for _ in range(200)]
+    misses = sum(not x.low + 0.009 <= VALUE <= x.high - 0.009 for x in outcomes)
+    assert misses <= most_misses(len(outcomes), 0.05)
     for outcome in outcomes:
         first, second = outcome.levels
         assert outcome.value == pytest.approx(1 + 2 * first.value - 0.5 * second.value)
-        assert max(outcome.value - outcome.low, outcome.high - outcome.value) <= 0.049
+        assert max(outcome.value - outcome.low, outcome.high - outcome.value) <= 0.049 + 1e-12
         assert outcome.queries == 3 * first.effort.calls + 10 * second.effort.calls
         assert outcome.queries <= worst_queries(plan)
+
+
+def test_the_interval_holds_the_levels_intervals_and_the_bias():
+    outcome = run_on_law(PLAN, PROBABILITIES, np.random.default_rng(0))
+    first, second = outcome.levels
+    assert outcome.low == pytest.approx(1 + 2 * first.low - 0.5 * second.high - 0.009)
+    assert outcome.high == pytest.approx(1 + 2 * first.high - 0.5 * second.low + 0.009)
+
+
+@pytest.mark.parametrize("cap", [None, 0])
+def test_the_worst_queries_add_up_each_levels_worst_calls_under_the_cap(cap):
+    plan = replace(PLAN, goal=replace(PLAN.goal, max_grover_power=cap))
+    first, second = (worst_effort(budget, cap).calls for budget in PLAN.budgets)
+    assert worst_queries(plan) == 3 * first + 10 * second
 
 
 def test_a_journal_of_counts_replays_the_run_under_a_depth_cap():

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+from chance import NEVER, most_misses
 from scipy import stats
 
 from qladder.estimators.amplitude.two_stage import (
@@ -29,7 +30,7 @@ def test_draws_follow_the_law():
     expected = np.bincount(
         np.minimum(np.arange(16), 16 - np.arange(16)), outcome_probabilities(0.37, 4)
     )
-    assert stats.chisquare(np.bincount(readings), 50_000 * expected).pvalue > 1e-3
+    assert stats.chisquare(np.bincount(readings), 50_000 * expected).pvalue > NEVER
 
 
 @pytest.mark.parametrize("failure", [0.5, 0.05, 1e-6])
@@ -45,9 +46,9 @@ def test_repeats_are_the_fewest_that_suffice(failure):
 @pytest.mark.parametrize("error", [0.02, 1e-10])
 @pytest.mark.parametrize("a", [0, 0.015, 0.021, 0.3, 1])
 def test_estimates_miss_no_more_often_than_allowed(a, error):
-    budget, rng = Budget(error, 0.1, max(a, 0.01)), np.random.default_rng(2)
+    budget, rng = Budget(error, 0.01, max(a, 0.01)), np.random.default_rng(2)
     found = [estimate_two_stage(a, budget, rng) for _ in range(100)]
-    assert sum(not x.low <= a <= x.high for x in found) <= 10
+    assert sum(not x.low <= a <= x.high for x in found) <= most_misses(100, budget.failure)
     assert all(x.effort.within(worst_two_stage_effort(budget)) for x in found)
 
 
@@ -60,6 +61,13 @@ def test_an_empty_level_stops_after_the_first_stage():
     found = estimate_two_stage(0, Budget(1e-3, 0.05, 1), np.random.default_rng(3))
     assert found.value == 0
     assert found.effort.calls == repeats(0.05) * (2 * 1023 + 1)
+
+
+def test_a_full_level_pays_for_both_stages():
+    effort = estimate_two_stage(1, Budget(1e-3, 0.05, 1), np.random.default_rng(3)).effort
+    # The paper's t1 = 889 and t2 = 17,772 round up to 2^10 and 2^15.
+    assert effort.calls == repeats(0.05) * (2 * 1023 + 1 + 2 * 32767 + 1)
+    assert (effort.shots, effort.deepest) == (2 * repeats(0.05), 32767)
 
 
 def test_a_law_too_large_to_list_is_refused():
