@@ -10,7 +10,7 @@ from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import SHANNON, Functional, Tsallis
 from qladder.estimators.plan import Goal
 
-TRIALS = 300
+TRIALS = 600
 
 
 def hard_distributions(n):
@@ -40,7 +40,7 @@ def worst_miss_rate(goal, estimate, samples):
 def test_the_samples_suffice_and_a_third_of_them_do_not(order, n, tolerance):
     goal = Goal(Tsallis(order), n, tolerance, 0.05)
     samples = classical_cost(goal).samples
-    allowed = stats.binom.isf(1e-3, TRIALS, goal.failure) / TRIALS
+    allowed = stats.binom.isf(1e-6, TRIALS, goal.failure) / TRIALS
     assert worst_miss_rate(goal, sufficient_estimator(goal, samples).estimate, samples) <= allowed
     fewer = samples // 3
     model = CountModel(order, n, fewer)

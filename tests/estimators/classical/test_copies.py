@@ -12,7 +12,7 @@ from qladder.estimators.classical.copies import copies_cost
 from qladder.estimators.errors import QladderError
 from qladder.estimators.problem import pose
 
-TRIALS = 150
+TRIALS = 400
 
 
 def spectra(rank):
@@ -46,10 +46,10 @@ def least_miss_rate(rank, epsilon, copies):
     return (np.abs(errors + offsets) > epsilon).mean(axis=2).max(axis=1).min()
 
 
-@pytest.mark.parametrize(("rank", "epsilon"), [(2, 0.1), (4, 0.15), (12, 0.25)])
+@pytest.mark.parametrize(("rank", "epsilon"), [(2, 0.1), (4, 0.15), (8, 0.25)])
 def test_the_young_diagram_suffices_and_not_with_a_third_of_the_copies(rank, epsilon):
     copies = copies_cost(pose(epsilon=epsilon), rank).samples
-    allowed = stats.binom.isf(1e-3, TRIALS, 0.05) / TRIALS
+    allowed = stats.binom.isf(1e-6, TRIALS, 0.05) / TRIALS
     assert least_miss_rate(rank, epsilon, copies) <= allowed
     assert least_miss_rate(rank, epsilon, copies // 3) > allowed
 

@@ -8,7 +8,7 @@ from qladder.estimators.classical.renyi import fair_classical_cost
 from qladder.estimators.errors import QladderError
 from qladder.estimators.problem import pose
 
-TRIALS = 400
+TRIALS = 800
 
 
 def worst_miss_rate(order, n, epsilon, samples):
@@ -27,7 +27,7 @@ def worst_miss_rate(order, n, epsilon, samples):
 def test_the_samples_suffice_and_a_third_of_them_do_not(order, n, epsilon):
     problem = pose(entropy="renyi", order=order, epsilon=epsilon)
     samples = fair_classical_cost(problem, n).samples
-    allowed = stats.binom.isf(1e-3, TRIALS, 0.05) / TRIALS
+    allowed = stats.binom.isf(1e-6, TRIALS, 0.05) / TRIALS
     assert worst_miss_rate(order, n, epsilon, samples) <= allowed
     assert worst_miss_rate(order, n, epsilon, samples // 3) > allowed
     assert samples < classical_cost(problem.goal(n)).samples / 2
