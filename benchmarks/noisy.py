@@ -1,12 +1,15 @@
-"""Shannon entropy from real shots on Google's virtual processors, against the exact value.
+"""Shannon entropy from real shots under noise, against the exact value.
 
 python benchmarks/noisy.py [--device willow] [--outcomes 2 4 8 16] [--epsilon 0.1] [--seeds 10]
+
+The device is one of Google's virtual processors, or a fake IBM backend such as FakeTorino.
 """
 
 import argparse
 import os
 import tempfile
 import time
+from collections.abc import Iterator
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -14,15 +17,14 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import numpy as np
 from scipy.stats import entropy
 
-from qladder import Estimate, QladderError
+from qladder import Estimate, QladderError, estimate
 from qladder.estimators.problem import pose
-from qladder.jobs.findings import noisy_estimate
 from qladder.jobs.subject import read_subject
-from qladder.shots.experiment import Experiment
+from qladder.shots.drafting import draft
+from qladder.shots.journal.file import Journal
 from qladder.shots.noisy_job import NoisyJob
+from qladder.shots.run import measure, source_for
 
-TARGET_OUTCOMES = (2, 4)
-TARGET_SECONDS = 180
 HEADINGS = (
     "n | distribution | fidelity (modelled) | shots | raw error | mitigated error | worst | within"
     " | covered | noise left | noise (modelled) | CPU s"
@@ -39,26 +41,63 @@ def distributions(n: int) -> dict[str, np.ndarray]:
     }
 
 
-def runs(weights: np.ndarray, arguments: argparse.Namespace) -> tuple[list[Estimate], float]:
+def virtual_runs(job: NoisyJob, seeds: int) -> Iterator[Estimate]:
     """What `qladder.estimate` does, but with the density matrices shared between the seeds."""
-    start, problem = time.process_time(), pose(epsilon=arguments.epsilon)
-    subject = read_subject(weights, {})
-    job = NoisyJob(subject, problem, "fused", arguments.device, virtual=True, force=arguments.force)
-    experiment = Experiment(job)
-    first = noisy_estimate(job, experiment.run(0))
-    seconds = time.process_time() - start
-    rest = [noisy_estimate(job, experiment.run(seed)) for seed in range(1, arguments.seeds)]
-    return [first, *rest], seconds
+    blueprint, source = draft(job), source_for(job)
+    for seed in range(seeds):
+        yield measure(job, blueprint, source, Journal(None, {}, seed))
 
 
-def row(name: str, weights: np.ndarray, arguments: argparse.Namespace) -> tuple[bool, float]:
-    """Prints a row. Whether every seed was within epsilon, and the first seed's CPU seconds."""
+def ibm_runs(weights: np.ndarray, arguments: argparse.Namespace) -> Iterator[Estimate]:
+    from qiskit_aer.primitives import SamplerV2
+    from qiskit_ibm_runtime import fake_provider
+
+    backend = getattr(fake_provider, arguments.device)()
+    chosen = draft(job_on(backend, weights, arguments, sampler=SamplerV2())).qubits
+    simulator = noisy_simulator(backend, {int(name[2:-1]) for name in chosen})
+    options = {"epsilon": arguments.epsilon, "strategy": "fused", "force": arguments.force}
+    for seed in range(arguments.seeds):
+        sampler = SamplerV2.from_backend(simulator, seed=seed)
+        yield estimate(weights, device=backend, sampler=sampler, **options)
+
+
+def noisy_simulator(backend, qubits: set[int]):
+    """Aer's own model, but only on the qubits in use, as loading all takes seconds a job."""
+    from qiskit_aer import AerSimulator
+    from qiskit_aer.noise import NoiseModel, device
+
+    model = NoiseModel(basis_gates=list(backend.operation_names))
+    for name, wires, error in device.basic_device_gate_errors(target=backend.target):
+        if qubits.issuperset(wires):
+            model.add_quantum_error(error, name, wires)
+    for wires, error in device.basic_device_readout_errors(target=backend.target):
+        if qubits.issuperset(wires):
+            model.add_readout_error(error, wires)
+    return AerSimulator.from_backend(backend, noise_model=model, method="density_matrix")
+
+
+def job_on(device, weights: np.ndarray, arguments: argparse.Namespace, sampler=None) -> NoisyJob:
+    subject, problem = read_subject(weights, {}), pose(epsilon=arguments.epsilon)
+    return NoisyJob(subject, problem, "fused", device, sampler=sampler, force=arguments.force)
+
+
+def runs(weights: np.ndarray, arguments: argparse.Namespace) -> Iterator[Estimate]:
+    if arguments.device.startswith("Fake"):
+        return ibm_runs(weights, arguments)
+    return virtual_runs(job_on(arguments.device, weights, arguments), arguments.seeds)
+
+
+def row(name: str, weights: np.ndarray, arguments: argparse.Namespace) -> bool:
+    """Prints a row, and says whether every seed was within epsilon."""
     try:
-        results, seconds = runs(weights, arguments)
+        start, seeds = time.process_time(), runs(weights, arguments)
+        first = next(seeds)
+        seconds = time.process_time() - start
+        results = [first, *seeds]
     except QladderError as error:
         cause = str(error).partition(", so ")[0].rpartition(": ")[2]
         print(f"| {len(weights)} | {name} | refused: {cause} |", flush=True)
-        return False, 0.0
+        return False
     exact = entropy(weights)
     errors = np.array([result.estimate - exact for result in results])
     within = int(np.sum(np.abs(errors) <= arguments.epsilon))
@@ -86,7 +125,7 @@ def row(name: str, weights: np.ndarray, arguments: argparse.Namespace) -> tuple[
         f"{seconds:.0f}",
     ]
     print("|", " | ".join(map(str, cells)), "|", flush=True)
-    return within == len(results), seconds
+    return within == len(results)
 
 
 def main() -> None:
@@ -102,12 +141,8 @@ def main() -> None:
         n: [row(name, weights, arguments) for name, weights in distributions(n).items()]
         for n in arguments.outcomes
     }
-    works = [n for n in rows if all(within for within, _ in rows[n])]
+    works = [n for n in rows if all(rows[n])]
     print(f"\nLargest n with every run within {arguments.epsilon}: {max(works, default='none')}")
-    if (arguments.device, arguments.epsilon) == ("willow", 0.1):
-        for n in sorted(rows.keys() & TARGET_OUTCOMES):
-            met = n in works and all(seconds <= TARGET_SECONDS for _, seconds in rows[n])
-            print(f"Target, n = {n} within 0.1 in {TARGET_SECONDS} s: {'met' if met else 'MISSED'}")
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ class _Commands(click.Group):
             with spelled(flags=True):
                 return super().invoke(ctx)
         except QladderError as error:
-            raise _Refusal(str(error)) from None
+            raise _Refusal("\n".join([str(error), *getattr(error, "__notes__", ())])) from None
         except MemoryError:
             raise _Refusal("out of memory; try fewer outcomes or a larger epsilon") from None
 

@@ -1,14 +1,16 @@
-"""Reads a user's coupling graph from JSON or a plain list of edges."""
+"""Reads a user's coupling graph: JSON, or a list of edges in a file or in Python."""
 
 import codecs
 import json
 import math
 import re
 from collections.abc import Iterable
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import cirq
+import numpy as np
 
 from qladder.estimators.errors import QladderError
 from qladder.hardware.calibration import Calibration, Coupler
@@ -16,6 +18,7 @@ from qladder.hardware.gates import GATE_NAMES
 
 # Room for about 100,000 couplers, far more than any device has.
 MAX_BYTES = 4 << 20
+MAX_EDGES = 100_000
 
 _KEYS = ("name", "couplers", "gates", "one_qubit_error", "readout_error", "durations")
 _NUMBER = r"(-?[0-9]{1,18})"
@@ -26,7 +29,7 @@ _FIELD = re.compile(r'"[^"]*"|q?\([^()]*\)|[^\s,;]+')
 _SPACED_GRID_PAIR = re.compile(r"(-?\d+,-?\d+)[\s;]+(-?\d+,-?\d+)(?:[\s;]+(\S+))?")
 
 
-class CouplingFile(NamedTuple):
+class Couplings(NamedTuple):
     name: str
     couplers: list[tuple[cirq.Qid, cirq.Qid]]
     gates: tuple[str, ...]
@@ -35,7 +38,11 @@ class CouplingFile(NamedTuple):
 
 def parse_qubit(label: object) -> cirq.Qid:
     """A grid qubit for "4,5", "4_5", "q(4, 5)" or [4, 5], a line qubit for 7, else a named one."""
-    text = str(label).strip() if type(label) in (str, int, list) else ""
+    if isinstance(label, cirq.Qid):
+        return label
+    if isinstance(label, np.ndarray | np.generic):
+        label = label.tolist()
+    text = str(label).strip() if type(label) in (str, int, list, tuple) else ""
     if match := _GRID.fullmatch(text):
         return cirq.GridQubit(int(match[1]), int(match[2]))
     if match := _LINE.fullmatch(text):
@@ -47,7 +54,7 @@ def parse_qubit(label: object) -> cirq.Qid:
     )
 
 
-def read_coupling_file(path: Path) -> CouplingFile:
+def read_coupling_file(path: Path) -> Couplings:
     """Reads the format of docs/devices.md."""
     try:
         with path.open("rb") as file:
@@ -62,6 +69,22 @@ def read_coupling_file(path: Path) -> CouplingFile:
         raise QladderError(f"Cannot read the coupling file {path}: {error.strerror}.") from None
     except QladderError as error:
         raise QladderError(f"Coupling file {path}: {error}") from None
+
+
+def read_edges(edges: Iterable[object]) -> Couplings:
+    """Pairs of qubits, each with an error rate if one is known."""
+    rows = [
+        (f"edge {number}", list(row) if isinstance(row, tuple | np.ndarray) else row)
+        for number, row in enumerate(islice(edges, MAX_EDGES + 1), 1)
+    ]
+    try:
+        if len(rows) > MAX_EDGES:
+            raise QladderError(f"it is longer than the limit of {MAX_EDGES:,}.")
+        if not rows:
+            raise QladderError("it is empty. Give pairs of qubits, such as [(0, 1), (1, 2)].")
+        return _assemble("edge list", rows, {})
+    except QladderError as error:
+        raise QladderError(f"The device's list of edges: {error}") from None
 
 
 def _decode(data: bytes) -> str:
@@ -96,7 +119,7 @@ def _is_named(fields: list[str]) -> bool:
     )
 
 
-def _from_json(text: str, stem: str) -> CouplingFile:
+def _from_json(text: str, stem: str) -> Couplings:
     try:
         content = json.loads(text)
     except RecursionError:
@@ -114,7 +137,7 @@ def _from_json(text: str, stem: str) -> CouplingFile:
     return _assemble(name, [(f"coupler {i}", row) for i, row in enumerate(couplers, 1)], settings)
 
 
-def _assemble(name: str, rows: list[tuple[str, Any]], settings: dict[str, Any]) -> CouplingFile:
+def _assemble(name: str, rows: list[tuple[str, Any]], settings: dict[str, Any]) -> Couplings:
     couplers: list[tuple[cirq.Qid, cirq.Qid]] = []
     errors: dict[Coupler, float] = {}
     for where, row in rows:
@@ -145,7 +168,7 @@ def _assemble(name: str, rows: list[tuple[str, Any]], settings: dict[str, Any]) 
         _by_qubit(settings, "readout_error", qubits),
         _durations(settings.get("durations", {}), gates),
     )
-    return CouplingFile(name, couplers, tuple(dict.fromkeys(gates)), calibration)
+    return Couplings(name, couplers, tuple(dict.fromkeys(gates)), calibration)
 
 
 def _by_qubit(settings: dict[str, Any], key: str, qubits: set[cirq.Qid]) -> dict[cirq.Qid, float]:

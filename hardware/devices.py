@@ -2,7 +2,7 @@
 
 import os
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
@@ -13,8 +13,9 @@ import networkx as nx
 
 from qladder.estimators.errors import QladderError
 from qladder.hardware.calibration import SYCAMORE_SECONDS, Calibration, processor_calibration
-from qladder.hardware.coupling_file import parse_qubit, read_coupling_file
+from qladder.hardware.coupling_file import Couplings, parse_qubit, read_coupling_file, read_edges
 from qladder.hardware.gates import GATE_NAMES, two_qubit_gate
+from qladder.hardware.qiskit_target import is_qiskit, read_target
 
 _PROCESSOR_IDS = {"rainbow": "rainbow", "weber": "weber", "willow": "willow_pink"}
 DEVICE_NAMES = ("sycamore", "sycamore23", *_PROCESSOR_IDS)
@@ -31,13 +32,17 @@ _ONE_QUBIT_GATES = (
 
 @dataclass(frozen=True, eq=False)
 class Device:
-    """`processor_id` names the matching virtual processor of cirq_google, if there is one."""
+    """`processor_id` names the matching virtual processor of cirq_google, if there is one.
+
+    `target` is the Qiskit `Target` of a device that came from a backend.
+    """
 
     name: str
     graph: nx.Graph = field(repr=False)
     gates: tuple[str, ...]
     processor_id: str | None = None
     calibration: Calibration = field(default_factory=Calibration, repr=False)
+    target: Any = field(default=None, repr=False)
 
     def two_qubit_error(self, a: cirq.Qid, b: cirq.Qid, gate: str) -> float | None:
         """Pauli error of `gate` on that coupler."""
@@ -97,10 +102,8 @@ class Device:
             )
 
 
-def load_device(
-    spec: str | os.PathLike[str] | cirq.Device | Device, exclude: Sequence[str | cirq.Qid] = ()
-) -> Device:
-    """The device with that name, in that coupling file or behind that Cirq device."""
+def load_device(spec: Any, exclude: Sequence[str | int | cirq.Qid] = ()) -> Device:
+    """From a name, a coupling file, a list of edges, a Cirq device or a Qiskit backend."""
     if isinstance(spec, Device):
         device = spec
     elif isinstance(spec, cirq.Device):
@@ -108,12 +111,18 @@ def load_device(
     elif isinstance(spec, str) and spec.lower() in DEVICE_NAMES:
         device = _named(spec.lower())
     elif isinstance(spec, str | os.PathLike) and os.path.exists(spec):
-        name, couplers, gates, calibration = read_coupling_file(Path(spec))
-        device = Device(name, _graph([], couplers), gates, calibration=calibration)
+        device = _coupled(read_coupling_file(Path(spec)))
+    elif is_qiskit(spec, "providers", "BackendV2"):
+        device = _coupled(read_target(spec.target, spec.name), spec.target)
+    elif is_qiskit(spec, "transpiler", "Target"):
+        device = _coupled(read_target(spec, "target"), spec)
+    elif isinstance(spec, Iterable) and not isinstance(spec, str | bytes | Mapping):
+        device = _coupled(read_edges(spec.edges() if isinstance(spec, nx.Graph) else spec))
     else:
         raise QladderError(
             f"Unknown device {str(spec)!r:.200}. Choose from {', '.join(DEVICE_NAMES)}, "
-            "or give the path of a coupling file."
+            "or give the path of a coupling file. Python also takes a list of edges, a "
+            "cirq.Device or a Qiskit BackendV2."
         )
     return _without(device, [exclude] if isinstance(exclude, str) else exclude)
 
@@ -150,6 +159,11 @@ def _named(name: str) -> Device:
     return Device(name, device.graph, gates, processor_id, calibration)
 
 
+def _coupled(couplings: Couplings, target: Any = None) -> Device:
+    name, couplers, gates, calibration = couplings
+    return Device(name, _graph([], couplers), gates, calibration=calibration, target=target)
+
+
 def _from_cirq(device: cirq.Device, name: str) -> Device:
     if device.metadata is None or not device.metadata.nx_graph.number_of_edges():
         raise QladderError(
@@ -176,14 +190,16 @@ def _accepts(device: cirq.Device, operation: cirq.Operation) -> bool:
     return gateset is None or operation in gateset
 
 
-def _without(device: Device, labels: Sequence[str | cirq.Qid]) -> Device:
+def _without(device: Device, labels: Sequence[str | int | cirq.Qid]) -> Device:
     if not labels:
         return device
     by_text = {str(qubit): qubit for qubit in device.graph}
+    listed = cirq.LineQubit.range(0 if device.target is None else device.target.num_qubits)
     excluded = set()
     for label in labels:
-        qubit = label if isinstance(label, cirq.Qid) else by_text.get(label) or parse_qubit(label)
-        if qubit not in device.graph:
+        qubit = by_text.get(str(label)) or parse_qubit(label)
+        # A backend's broken qubits have been left out already.
+        if qubit not in device.graph and qubit not in listed:
             raise QladderError(
                 f"Cannot exclude {label}: {device.name} has no such qubit. "
                 f"Its qubits run from {min(device.graph)} to {max(device.graph)}."

@@ -48,7 +48,7 @@ class Loss(NamedTuple):
 
 
 class Bench(Protocol):
-    """The circuits of one level. Each method takes at least the shots asked for."""
+    """The circuits of one level. Each method takes at least the shots asked for, in one go."""
 
     @property
     def patterns(self) -> Sequence[str]:
@@ -57,11 +57,11 @@ class Bench(Protocol):
     def loss(self, power: int) -> Loss:
         """What the calibration expects of the circuit; zero if there is none."""
 
-    def folded(self, power: int, scale: int, shots: int) -> Tally:
-        """The level after `power` Grover steps, with `scale` times its noise."""
+    def folded(self, power: int, shots: Sequence[int]) -> Sequence[Tally]:
+        """The level after `power` Grover steps, with each of `SCALES` times its noise."""
 
-    def readout(self, bit: int, shots: int) -> Tally:
-        """Every qubit set to `bit` and measured."""
+    def readout(self, shots: int) -> Sequence[Tally]:
+        """Every qubit set to 0 and measured, and then to 1."""
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ def read_mitigated(bench: Bench, power: int, deviation: float) -> Reading:
     """Takes enough shots for a standard deviation of at most `deviation`, whatever the answer."""
     patterns = bench.patterns
     shots = _readout_shots(deviation, len(patterns[0]))
-    zeros, ones = (_Sample.of(bench.readout(bit, shots)) for bit in (0, 1))
+    zeros, ones = map(_Sample.of, bench.readout(shots))
     # For each true bit and each qubit, the chance of reading 1.
     readout = np.array([sample.counts @ sample.bits / sample.shots for sample in (zeros, ones)])
     contrasts = readout[1] - readout[0]
@@ -130,7 +130,7 @@ def read_mitigated(bench: Bench, power: int, deviation: float) -> Reading:
         )
     weights = extrapolation_weights(bench.loss(power))
     needed = _folded_shots(weights, deviation * float(contrasts.prod()))
-    tallies = [bench.folded(power, *batch) for batch in zip(SCALES, needed, strict=True)]
+    tallies = bench.folded(power, needed)
     samples = [_Sample.of(tally) for tally in tallies]
 
     def extrapolated(chances: Floats) -> float:

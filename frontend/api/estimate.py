@@ -2,6 +2,7 @@
 
 import os
 import secrets
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from qladder.estimators.amplitude.sampling import run_on_law
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import Functional
 from qladder.estimators.problem import pose
+from qladder.hardware.samplers.from_qiskit import is_qiskit_sampler
 from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
 from qladder.jobs.backends import simulate
 from qladder.jobs.findings import findings
@@ -20,9 +22,8 @@ from qladder.jobs.job import Job
 from qladder.jobs.setting import setting
 from qladder.jobs.subject import read_subject
 from qladder.results import Estimate
-from qladder.shots.experiment import Experiment
-from qladder.shots.noisy_estimate import noisy_estimate
 from qladder.shots.noisy_job import NoisyJob
+from qladder.shots.run import run_shots
 from qladder.spelling import option
 
 _SAMPLING = {
@@ -46,7 +47,7 @@ def estimate(
     exclude: Excluded = (),
     max_grover_power: int | None = None,
     backend: str = "auto",
-    sampler: cirq.Sampler | None = None,
+    sampler: object = None,
     mitigation: bool = True,
     journal: str | os.PathLike[str] | None = None,
     force: bool = False,
@@ -56,9 +57,12 @@ def estimate(
 ) -> Estimate:
     """Estimates an entropy of the source's distribution to within `epsilon`.
 
+    By default the circuits are simulated without noise. With `backend="qvm"` or a `sampler`, every
+    shot is of a real circuit.
+
     Args:
-        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
-            fermionic state.
+        source: A file, a container of counts or probabilities, a unitary circuit from Cirq or
+            Qiskit, OpenQASM text, or a fermionic state.
         entropy: "shannon" (the default), "tsallis", "renyi" or "power-sum".
         order: The order q of all but Shannon's.
         epsilon: The error allowed, in the units of `base`.
@@ -66,41 +70,56 @@ def estimate(
         base: "e", 2 or 10.
         functional: A `qladder.Functional` to estimate in place of an entropy.
         strategy: "tuned", "fused", "single" or "paper".
-        device: A device's name, a coupling file or a `cirq.Device`. By default all qubits connect.
+        device: A device's name, a coupling file, a list of edges, a `cirq.Device` or a Qiskit
+            `BackendV2`. By default it is a Qiskit sampler's own backend, or all qubits connect.
         exclude: Qubits of the device to leave unused.
         max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling. For real
             shots the default comes from the device's error rates, and is 0 if they are unknown.
         backend: "qsim", "spectral", "auto", which takes qsim when the run is short, or "qvm", which
             takes real shots under the noise of "willow" (the default device), "weber" or "rainbow".
-        sampler: Takes real shots on this, in place of a backend.
+        sampler: A `cirq.Sampler` or a Qiskit V2 sampler on which to take real shots, in place of
+            a backend.
         mitigation: Whether real shots are corrected for readout and gate error.
-        journal: A file that keeps finished real shots, so that the same call resumes from them.
+        journal: A file that keeps the circuits and their finished real shots, so that the same
+            call resumes from them, in this release or a later one.
         force: Takes real shots even if noise would swamp the result.
         seed: For the shots, but not a sampler's. Without one, a seed is drawn and reported.
         progress: Called with a task's name and its finished share, or None.
         **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
 
+    Returns:
+        The estimate with its interval, the queries and shots that it took, and each level's part.
+
     Raises:
-        QladderError: The input is bad, the problem is too large, or a noisy run is hopeless.
+        QladderError: The input is bad, the problem is too large, or a noisy run is hopeless. A
+            sampler's own errors pass through, with a note of where the finished shots are.
+
+    Example:
+        >>> result = qladder.estimate([1, 1], strategy="fused", base=2, seed=1)
+        >>> result.unit, round(result.exact, 6)
+        ('bits', 1.0)
     """
     problem = pose(entropy, order, epsilon, confidence, base, functional)
     check_choice("backend", backend, BACKENDS)
     seed = None if seed is None else whole_number("the seed", seed)
     if sampler is not None or backend == "qvm":
         path = _check_real_shots(backend, sampler, journal)
-        noisy = NoisyJob(
-            read_subject(source, reading),
-            problem,
-            strategy,
-            "willow" if device is None and sampler is None else device,
-            exclude,
-            virtual=sampler is None,
-            mitigation=bool(mitigation),
-            force=force,
-            max_grover_power=max_grover_power,
-            progress=progress,
-        )
-        return noisy_estimate(noisy, Experiment(noisy, sampler).run(seed, path))
+        subject = read_subject(source, reading)
+        chosen: dict[str, Any] = {
+            "strategy": strategy,
+            "device": device,
+            "exclude": exclude,
+            "sampler": sampler,
+            "mitigation": bool(mitigation),
+            "force": force,
+            "max_grover_power": max_grover_power,
+            "progress": progress,
+        }
+
+        def job_with(epsilon: float = problem.epsilon, **changes: Any) -> NoisyJob:
+            return NoisyJob(subject, replace(problem, epsilon=epsilon), **chosen | changes)
+
+        return run_shots(job_with, seed, path)
     given = {
         option("mitigation", False): not mitigation,
         option("journal"): journal is not None,
@@ -125,9 +144,13 @@ def estimate(
 
 def _check_real_shots(backend: str, sampler: object, journal: object) -> Path | None:
     """The journal's path."""
-    if sampler is not None and not isinstance(sampler, cirq.Sampler):
+    if sampler is not None and not (
+        isinstance(sampler, cirq.Sampler) or is_qiskit_sampler(sampler)
+    ):
         raise QladderError(
-            f"the sampler must be a cirq.Sampler, such as cirq.Simulator(), not {sampler!r:.100}"
+            "the sampler must be a cirq.Sampler, such as cirq.Simulator(), or one of Qiskit's V2 "
+            "samplers, such as StatevectorSampler() or BackendSamplerV2(backend=...), not "
+            f"{sampler!r:.100}"
         )
     if sampler is not None and backend != "auto":
         raise QladderError(f"give a sampler or the {backend} backend, not both")

@@ -1,17 +1,18 @@
 """The `Estimate` of a run of real shots, with what the noise may have done to it."""
 
+import math
 from collections.abc import Sequence
 
-from qladder.compiler.simulation import spectral_probabilities
+from qladder.estimators.amplitude.iterative import AmplitudeEstimate
 from qladder.estimators.mitigation.amplitude import MitigatedEstimate
+from qladder.estimators.mitigation.noise_budget import Depth, noise_error
 from qladder.jobs.findings import findings
 from qladder.jobs.setting import setting
-from qladder.results import Estimate
-from qladder.shots.experiment import Measured
+from qladder.results import Estimate, Qubits
+from qladder.shots.blueprint import Blueprint
+from qladder.shots.journal.file import Journal
 from qladder.shots.noisy_job import NoisyJob
 
-# Simulating an oracle only to show the exact value should take seconds, not minutes.
-_WIDEST_SHOWN_ORACLE = 22
 # Modelled noise above this share of the tolerance is a real part of the error, and gets a warning.
 _NOTABLE_NOISE = 0.25
 
@@ -33,25 +34,25 @@ _MODELLED = {
 }
 
 
-def noisy_estimate(job: NoisyJob, measured: Measured) -> Estimate:
-    estimates = measured.levels
-    exact: float | None = None
-    noiseless: Sequence[float | None] = [None] * len(estimates)
-    if job.oracle.index_qubits + job.oracle.purifying_qubits <= _WIDEST_SHOWN_ORACLE:
-        exact = job.problem.exact(job.probabilities)
-        noiseless = spectral_probabilities(job.plan, job.probabilities)
+def noisy_estimate(
+    job: NoisyJob, blueprint: Blueprint, estimates: Sequence[AmplitudeEstimate], journal: Journal
+) -> Estimate:
     raws = [e.raw if isinstance(e, MitigatedEstimate) else e.value for e in estimates]
-    found = findings(job, estimates, noiseless, raws)
-    powers = {at: e.effort.deepest for at, e in enumerate(estimates) if e.effort.shots}
-    fidelities = [job.fidelity(index, power) for index, power in powers.items()]
-    error = job.noise_error(powers)
+    found = findings(job, estimates, [level.noiseless for level in blueprint.levels], raws)
+    depths = {
+        at: Depth(e.effort.deepest, blueprint.levels[at].loss_at(e.effort.deepest).total)
+        for at, e in enumerate(estimates)
+        if e.effort.shots
+    }
+    fidelities = [math.exp(-depth.loss) for depth in depths.values() if blueprint.calibrated]
+    error = noise_error(job.plan, depths, job.mitigation) if blueprint.calibrated else None
     shown_error = None if error is None else job.problem.error_from(error, job.oracle.outcomes)
 
     notes = [_DISCLAIMER, *[_MITIGATION] * job.mitigation, *[_UNCALIBRATED] * (error is None)]
-    if measured.reused_shots:
-        notes.append(f"Resumed: {measured.reused_shots:,} shots came from the journal.")
-    if not measured.journalled:
-        notes.append("The state folder could not be used, so no shots were saved; give a journal.")
+    if journal.reused_shots:
+        notes.append(f"Resumed: {journal.reused_shots:,} shots came from the journal.")
+    if not journal.saving:
+        notes.append("The state folder could not be used, so shots were not saved; give a journal.")
     warnings = []
     if error is not None and error > _NOTABLE_NOISE * job.goal.tolerance:
         warnings.append(
@@ -61,16 +62,18 @@ def noisy_estimate(job: NoisyJob, measured: Measured) -> Estimate:
     where = "on the sampler"
     if job.virtual and job.device is not None:
         where = f"under the calibrated noise of virtual {job.device.name}"
+    shared = setting(job, *notes)
+    shared["qubits"] = Qubits(**blueprint.kinds)
     return Estimate(
-        **setting(job, *notes),
+        **shared,
         **found,
-        exact=exact,
+        exact=job.problem.exact(job.probabilities) if job.simulable else None,
         backend="qvm" if job.virtual else "sampler",
         sampling=f"every shot was of a real circuit, run {where}",
-        seed=measured.seed,
+        seed=journal.seed,
         mitigated=found["estimate"] if job.mitigation else None,
-        max_grover_power=job.max_power,
-        fidelity=min((each for each in fidelities if each is not None), default=None),
+        max_grover_power=blueprint.max_grover_power,
+        fidelity=min(fidelities, default=None),
         noise_error=shown_error,
         modelled={} if error is None else dict(_MODELLED),
         warnings=tuple(warnings),

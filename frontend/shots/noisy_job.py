@@ -4,10 +4,11 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
+from typing import Any
 
 from qladder.compiler.costs.counting import two_qubit_gates
 from qladder.compiler.costs.losses import Losses
-from qladder.compiler.pipeline import Compilation, program_width
+from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import total
 from qladder.display.text import chance
 from qladder.estimators.errors import QladderError
@@ -20,11 +21,13 @@ from qladder.estimators.mitigation.noise_budget import (
 from qladder.estimators.mitigation.readings import Loss
 from qladder.estimators.plan import Plan
 from qladder.estimators.problem import Problem
-from qladder.estimators.strategies import STRATEGIES
+from qladder.hardware.samplers.engine import device_argument, engine_processor, may_reach_engine
+from qladder.hardware.samplers.from_qiskit import device_of
 from qladder.hardware.virtual_machine import MAX_QUBITS
 from qladder.jobs.arguments import DeviceSpec, Excluded, Progress
 from qladder.jobs.job import Job
 from qladder.jobs.subject import Subject
+from qladder.shots.obstacles import Obstacle
 from qladder.spelling import option
 
 # Noise pulls a Grover circuit's chance towards 1/2. Above this fidelity it moves by 0.1 at most,
@@ -35,45 +38,78 @@ _GROVER_FIDELITY = 0.8
 _BEST_CASE = 3
 # Up to this width a plan is quick to make, so a refusal for width can give the fidelity as well.
 _QUICKLY_PLANNED = 2 * MAX_QUBITS
+# Simulating an oracle only to show the exact value should take seconds, not minutes.
+_WIDEST_SHOWN_ORACLE = 22
 
 
 class NoisyJob(Job):
-    """`virtual` says that the shots will come from the device's virtual processor."""
+    """Without a `sampler`, the shots come from the device's virtual processor."""
 
     def __init__(
         self,
         subject: Subject,
         problem: Problem,
         strategy: str,
-        device: DeviceSpec,
+        device: DeviceSpec = None,
         exclude: Excluded = (),
         *,
-        virtual: bool,
+        sampler: Any = None,
         mitigation: bool = True,
         force: bool = False,
         max_grover_power: int | None = None,
         progress: Progress | None = None,
     ) -> None:
+        self.sampler, self.virtual, self.mitigation = sampler, sampler is None, mitigation
+        processor, self._force = engine_processor(sampler), force
+        if device is None and processor is not None:
+            raise QladderError(
+                "an Engine sampler runs only circuits that are compiled for its processor; give "
+                f"{option('device')}{device_argument(processor)}"
+            )
+        if device is None:
+            device = "willow" if self.virtual else device_of(sampler)
         # Few devices allow Grover steps, so the levels are planned for none unless told otherwise.
         cap = 0 if max_grover_power is None else max_grover_power
         super().__init__(
             subject, problem, strategy, device, exclude, max_grover_power=cap, progress=progress
         )
-        self.virtual, self.mitigation, self._force = virtual, mitigation, force
-        self._cap_given = max_grover_power is not None
-        if strategy == "paper":
-            raise QladderError(
-                "the paper strategy needs phase estimation, which cannot run shot by shot; use "
-                f"{option('strategy', 'fused')}"
-            )
-        if virtual and (self.device is None or self.device.processor_id is None):
-            raise QladderError(
-                "the qvm backend needs a device with a calibrated noise model; choose "
-                f"{option('device', 'willow')}, or weber or rainbow"
-            )
+        self.given_cap = None if max_grover_power is None else self.goal.max_grover_power
+        # Whether the circuits must keep within the limits of Google's Engine.
+        self.engine = processor is not None or may_reach_engine(sampler, self.device)
         self.require_gates()
-        if self._too_wide and (force or self.width > _QUICKLY_PLANNED):
+
+    def require_suitable(self) -> None:
+        """Refuses what needs no planning to be ruled out."""
+        if self.strategy.name == "paper":
+            raise Obstacle(
+                "the paper strategy needs phase estimation, which cannot run shot by shot",
+                {"strategy": "fused"},
+            )
+        if self.virtual and (self.device is None or self.device.processor_id is None):
+            raise Obstacle(
+                "the qvm backend needs a device with a calibrated noise model: willow, weber or "
+                "rainbow",
+                {"device": "willow"},
+            )
+        if self._too_wide and (self._force or self.width > _QUICKLY_PLANNED):
             raise self._width_refusal()
+
+    @property
+    def simulable(self) -> bool:
+        return self.oracle.index_qubits + self.oracle.purifying_qubits <= _WIDEST_SHOWN_ORACLE
+
+    @property
+    def calibrated(self) -> bool:
+        return self._cnot_error is not None
+
+    def shallower(self, power: int) -> dict[str, Any]:
+        """Options that make circuits of this Grover power smaller, as an `Obstacle`'s remedies."""
+        return {
+            "strategy": "fused" if self.strategy.ladder else None,
+            "max_grover_power": power // 10 if power else None,
+            "mitigation": False if self.mitigation else None,
+            "epsilon": float(f"{2 * self.problem.epsilon:.2g}"),
+        }
 
     @cached_property
     def plan(self) -> Plan:
@@ -100,7 +136,7 @@ class NoisyJob(Job):
     def max_power(self) -> int:
         """The cap on Grover steps: the user's, or the deepest that the error rates allow."""
         assert self.goal.max_grover_power is not None
-        if self._cap_given or self._cnot_error is None:
+        if self.given_cap is not None or self._cnot_error is None:
             return self.goal.max_grover_power
         powers = []
         for index in sampled_levels(self.plan):
@@ -114,21 +150,10 @@ class NoisyJob(Job):
         """Zero if the device's error rates are unknown."""
         return Loss() if self._cnot_error is None else self._losses.of(index, power)
 
-    def fidelity(self, index: int, power: int) -> float | None:
-        return None if self._cnot_error is None else math.exp(-self.loss(index, power).total)
-
-    def noise_error(self, powers: Mapping[int, int]) -> float | None:
-        """The modelled error that noise leaves, given each sampled level's Grover power."""
-        if self._cnot_error is None:
-            return None
-        return noise_error(self.plan, self._depths(powers), self.mitigation)
-
     def require_hope(self, powers: Mapping[int, int]) -> None:
         """Refuses a run that noise would swamp even with mitigation."""
-        self._refuse_hopeless(self.plan, self._depths(powers))
-
-    def _depths(self, powers: Mapping[int, int]) -> dict[int, Depth]:
-        return {at: Depth(power, self.loss(at, power).total) for at, power in powers.items()}
+        depths = {at: Depth(power, self.loss(at, power).total) for at, power in powers.items()}
+        self._refuse_hopeless(self.plan, depths)
 
     @cached_property
     def _losses(self) -> Losses:
@@ -156,27 +181,18 @@ class NoisyJob(Job):
         fidelity = math.exp(-deepest.loss)
         planned = noise_error(plan, depths, mitigated=True)
         error = self.problem.error_from(planned, self.oracle.outcomes)
-        cures = [option("strategy", "fused")] * self.strategy.ladder
-        cures += [f"a lower {option('max_grover_power')}"] * (deepest.power > 0)
-        cures += [option("device", "willow")] * (self.device.name in ("rainbow", "weber"))
-        last = (
-            f"Nor can it be forced: {self._width_fault}"
-            if self._too_wide
-            else f"{option('force', True)} runs it anyway"
-        )
-        raise QladderError(
+        better = self.virtual and self.device.name != "willow"
+        remedies = self.shallower(deepest.power) | {"mitigation": None}
+        raise Obstacle(
             f"this run is hopeless on {self.device.name}: the expected fidelity of its deepest "
             f"circuit is {chance(fidelity)} (modelled), so even mitigation would leave an error "
-            f"of about {error:.2g}, more than epsilon. "
-            f"Try {', '.join([*cures, 'a larger epsilon'])} or "
-            f"fewer outcomes. {last}"
+            f"of about {error:.2g}, more than epsilon",
+            {"strategy": None, "device": "willow" if better else None} | remedies,
+            forceable=True,
         )
 
-    @property
-    def _width_fault(self) -> str:
-        return f"the program has {self.width} qubits, and the qvm backend's limit is {MAX_QUBITS}"
-
-    def _width_refusal(self) -> QladderError:
-        fused = program_width(self.oracle, STRATEGIES["fused"])
-        cure = f"{option('strategy', 'fused')}, which needs {fused}, " * (fused <= MAX_QUBITS)
-        return QladderError(f"{self._width_fault}; try {cure}fewer outcomes or a noiseless backend")
+    def _width_refusal(self) -> Obstacle:
+        return Obstacle(
+            f"the program has {self.width} qubits, and the qvm backend's limit is {MAX_QUBITS}",
+            {"strategy": "fused" if self.strategy.ladder else None},
+        )

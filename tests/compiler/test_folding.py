@@ -4,7 +4,7 @@ import pytest
 from programs import fused_plan, weights_oracle
 from unitaries import assert_same_action, flatten
 
-from qladder.compiler.export.flat import flat_circuit
+from qladder.compiler.export.flat import flat_circuit, flat_gates
 from qladder.compiler.export.folding import Folding, twirls
 from qladder.compiler.export.to_cirq import measured, measured_circuit
 from qladder.compiler.pipeline import Compilation
@@ -22,7 +22,8 @@ def pairs(circuit):
 def test_the_flat_circuit_is_the_exported_one(degree, power):
     program = Compilation(fused_plan(degree), weights_oracle(3, 1)).native
     steps = program.levels[0].amplified(power)
-    flat, exported = flat_circuit(program, steps), flatten(measured_circuit(program, steps))
+    flat = flat_circuit(flat_gates(program, steps), program.qubits, "cz")
+    exported = flatten(measured_circuit(program, steps))
     assert_same_action(flat, exported)
     assert (len(flat), flat[-1]) == (len(exported), exported[-1])
     assert {type(op.gate) for op in flat[:-1].all_operations()} == {

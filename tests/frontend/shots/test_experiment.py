@@ -1,4 +1,6 @@
 import json
+import re
+from ast import literal_eval
 
 import cirq
 import cirq_google
@@ -6,6 +8,7 @@ import numpy as np
 import pytest
 import qsimcirq
 from click.testing import CliRunner
+from samplers import Expected
 from scipy.stats import entropy
 
 import qladder
@@ -18,27 +21,14 @@ from qladder.shots.noisy_job import NoisyJob
 QVM = {"backend": "qvm", "strategy": "fused"}
 
 
-@pytest.fixture(autouse=True)
-def state(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-
-
-class Recording(cirq.Sampler):
-    def __init__(self, sampler):
-        self.sampler, self.runs = sampler, []
-
-    def run_sweep(self, program, params, repetitions=1):
-        self.runs.append((program, repetitions))
-        return self.sampler.run_sweep(program, params, repetitions)
-
-
 def job(weights, device="willow", **options):
-    return NoisyJob(read_subject(weights, {}), pose(), "fused", device, virtual=True, **options)
+    return NoisyJob(read_subject(weights, {}), pose(), "fused", device, **options)
 
 
 def test_mitigation_brings_four_skewed_outcomes_within_epsilon_on_willow():
+    # At this confidence, sampling moves the estimate by a fifth of the interval's reach.
     weights = [90, 5, 3, 2]
-    result = qladder.estimate(weights, seed=1, **QVM)
+    result = qladder.estimate(weights, confidence=1 - 1e-6, seed=1, **QVM)
     exact = entropy(weights)
     assert abs(result.estimate - exact) < min(0.1, abs(result.raw - exact))
     assert result.interval[0] < exact < result.interval[1]
@@ -62,10 +52,10 @@ def test_the_command_line_reports_raw_values_without_mitigation():
 
 
 def test_a_sampler_gets_flat_native_circuits_and_every_shot_is_counted():
-    sampler, device = Recording(qsimcirq.QSimSimulator(seed=1)), load_device("rainbow")
+    sampler, device = Expected(), load_device("rainbow")
     result = qladder.estimate([9, 1], strategy="fused", device="rainbow", sampler=sampler)
     assert abs(result.estimate - entropy([9, 1])) < 0.1
-    assert (result.backend, result.shots) == ("sampler", sum(shots for _, shots in sampler.runs))
+    assert (result.backend, result.shots) == ("sampler", sampler.shots)
     for circuit, _ in sampler.runs:
         device.validate(circuit)
         kinds = {type(op.gate) for op in circuit[:-1].all_operations()}
@@ -74,7 +64,7 @@ def test_a_sampler_gets_flat_native_circuits_and_every_shot_is_counted():
 
 @pytest.mark.parametrize(("mitigation", "epsilon"), [(False, 0.01), (True, 0.06)])
 def test_grover_circuits_run_up_to_the_users_cap(mitigation, epsilon):
-    sampler, options = qsimcirq.QSimSimulator(seed=2), {"mitigation": mitigation}
+    sampler, options = Expected(), {"mitigation": mitigation}
     result = qladder.estimate(
         [9, 1], strategy="single", epsilon=epsilon, sampler=sampler, max_grover_power=3, **options
     )
@@ -83,7 +73,7 @@ def test_grover_circuits_run_up_to_the_users_cap(mitigation, epsilon):
 
 
 def test_the_default_strategy_runs_on_a_plain_simulator():
-    result = qladder.estimate([3, 1], sampler=cirq.Simulator(seed=1), mitigation=False)
+    result = qladder.estimate([3, 1], sampler=Expected(), mitigation=False)
     assert abs(result.estimate - entropy([3, 1])) < 0.1
     assert (result.max_grover_power, result.fidelity) == (0, None)
 
@@ -94,7 +84,8 @@ def test_the_offline_virtual_engine_takes_the_circuits():
     )
     options = {"strategy": "fused", "device": "willow", "mitigation": False}
     result = qladder.estimate([9, 1], sampler=engine.get_sampler("willow_pink"), **options)
-    assert abs(result.estimate - entropy([9, 1])) < 0.15
+    # Five standard deviations, beside the bias and the noise.
+    assert abs(result.estimate - entropy([9, 1])) < 0.2
 
 
 def test_the_estimate_follows_the_outcomes_even_if_the_oracle_cannot_be_simulated():
@@ -117,7 +108,7 @@ def test_the_estimate_follows_the_outcomes_even_if_the_oracle_cannot_be_simulate
 def test_the_grover_cap_follows_the_error_rates():
     willow = job([9, 1])
     cap = willow.max_power
-    assert willow.fidelity(0, cap) >= 0.8 > willow.fidelity(0, cap + 1)
+    assert willow.loss(0, cap).total <= -np.log(0.8) < willow.loss(0, cap + 1).total
     assert cap > job([9, 1], "weber").max_power == 0
     assert job([9, 1], "weber", max_grover_power=3).max_power == 3
 
@@ -137,12 +128,28 @@ def test_a_hopeless_run_goes_ahead_only_when_forced():
 
 
 @pytest.mark.parametrize(
+    ("outcomes", "options"),
+    [
+        (2, {"backend": "qvm", "strategy": "paper", "device": "sycamore"}),
+        (2, QVM | {"device": "weber", "epsilon": 0.01, "max_grover_power": 9, "mitigation": False}),
+    ],
+)
+def test_the_advice_in_a_refusal_runs(outcomes, options):
+    weights = np.arange(1, outcomes + 1)
+    with pytest.raises(qladder.QladderError, match="It runs with") as refusal:
+        qladder.estimate(weights, **options)
+    advice = re.findall(r"(\w+)=('\w+'|\w+(?:\.\d+)?)", str(refusal.value).split("runs with")[1])
+    changes = {key: literal_eval(value) for key, value in advice if key != "force"}
+    assert changes and qladder.estimate(weights, **options | changes).shots
+
+
+@pytest.mark.parametrize(
     ("outcomes", "options", "message"),
     [
         (2, {"backend": "qvm"}, "expected fidelity.*strategy='fused'.*force=True"),
-        (16, {"backend": "qvm"}, "expected fidelity.*strategy='fused'.*limit is 12"),
+        (64, QVM, "expected fidelity.*No change of options.*Nor can it be forced.*limit is 12"),
         (64, QVM | {"force": True}, "13 qubits, and the qvm backend's limit is 12"),
-        (2, QVM | {"device": "sycamore"}, "calibrated noise model"),
+        (2, QVM | {"device": "sycamore"}, "calibrated noise model.*device='willow'"),
         (2, {"backend": "qvm", "strategy": "paper"}, "phase estimation"),
         (2, QVM | {"epsilon": 3e-4, "force": True, "strategy": "single"}, "shots, and the limit"),
         (

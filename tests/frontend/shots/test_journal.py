@@ -1,29 +1,27 @@
 import json
+import resource
 import signal
 import subprocess
 import sys
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 
 import cirq
 import pytest
-from click.testing import CliRunner
+from samplers import Expected
+from scipy.stats import entropy
 
 import qladder
-from qladder.cli import main
-from qladder.shots.journal import Journal
-from qladder.shots.sources import VirtualShots
+from qladder.hardware.samplers.source import ShotSource
+from qladder.shots.journal.file import Journal
 
-VERSION_1 = (Path(__file__).parent / "journal_v1.jsonl").read_bytes()
-FINGERPRINT = json.loads(VERSION_1.splitlines()[0])["fingerprint"]
+VERSION_2 = (Path(__file__).parent / "journal_v2.jsonl").read_bytes()
+HEADER, BLUEPRINT, *BATCHES = VERSION_2.splitlines(keepends=True)
+# What the sample journal was begun with.
+SAMPLE = {"source": [9, 1], "strategy": "fused", "device": [(0, 1), (1, 2), (2, 3)]}
 RUN = {"strategy": "fused", "backend": "qvm"}
-
-
-@pytest.fixture(autouse=True)
-def state(tmp_path, monkeypatch):
-    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
-    return tmp_path / "qladder"
+COMMAND = ("estimate", "-", "--backend", "qvm", "--strategy", "fused", "--json")
 
 
 @pytest.fixture
@@ -31,51 +29,87 @@ def path(tmp_path):
     return tmp_path / "shots.jsonl"
 
 
-def opened(path, fingerprint=FINGERPRINT, seed=None):
-    return closing(Journal(path, fingerprint, ["q(4, 10)"], seed, drawn_seed=99))
+def opened(path, seed=None, **changes):
+    return closing(Journal(path, json.loads(HEADER)["run"] | changes, seed))
 
 
-def saved_shots(path):
-    return sum(
-        sum(json.loads(line)["counts"].values()) for line in path.read_text().splitlines()[1:]
-    )
+def saved_shots(content):
+    return sum(sum(json.loads(line).get("counts", {}).values()) for line in content.splitlines())
 
 
-def test_version_1_stays_readable(path):
-    path.write_bytes(VERSION_1)
-    with opened(path) as journal:
-        assert journal.seed == 7
-        assert journal.reuse("level 1, readout 0", 441) is None
-        batches = [journal.reuse("level 1, readout 0", 500) for _ in range(3)]
-    assert batches == [{"0": 440, "1": 2}, {"0": 64}, None]
-    assert path.read_bytes() == VERSION_1
+@contextmanager
+def disk_of(size):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
+    try:
+        yield
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+
+
+def test_version_2_is_finished_with_no_planner_or_compiler(path, monkeypatch):
+    path.write_bytes(VERSION_2)
+    monkeypatch.setattr("qladder.estimators.strategies.Strategy.plan", None)
+    monkeypatch.setattr("qladder.compiler.pipeline.Compilation.__init__", None)
+    sampler = Expected()
+    result = qladder.estimate(**SAMPLE, sampler=sampler, journal=path)
+    assert 0 < sampler.shots == result.shots - saved_shots(VERSION_2)
+    assert result.estimate == pytest.approx(entropy([9, 1]), abs=0.03)
+    assert result.seed == 7 and path.read_bytes().startswith(VERSION_2)
+    again = qladder.estimate(**SAMPLE, sampler=Expected({1: ValueError()}), journal=path)
+    assert again.estimate == result.estimate
+
+
+def test_saved_shots_are_all_used_when_batches_have_another_size(path, monkeypatch):
+    path.write_bytes(VERSION_2)
+    monkeypatch.setattr(ShotSource, "most_shots", 100)
+    sampler = Expected()
+    result = qladder.estimate(**SAMPLE, sampler=sampler, journal=path)
+    assert sampler.shots == result.shots - saved_shots(VERSION_2)
+    assert result.estimate == pytest.approx(entropy([9, 1]), abs=0.03)
+
+
+def test_circuits_that_the_device_can_no_longer_run_are_refused(path):
+    path.write_bytes(VERSION_2)
+    with pytest.raises(qladder.QladderError, match="circuits that cannot run here"):
+        qladder.estimate(**SAMPLE, exclude=[1], sampler=Expected(), journal=path)
+    assert path.read_bytes() == VERSION_2
 
 
 def test_a_file_cut_anywhere_keeps_its_whole_batches(path, monkeypatch):
     monkeypatch.setattr("os.fsync", lambda descriptor: None)
-    for end in [0, *range(30, len(VERSION_1))]:
-        path.write_bytes(VERSION_1[:end])
+    path.write_bytes(VERSION_2)
+    with opened(path) as journal:
+        blueprint = journal.blueprint
+    content = HEADER + BLUEPRINT + b"".join(BATCHES[:2])
+    ends = [len(HEADER) + at for at in (-2, -1, 0, 1, 500)]
+    for end in [0, 30, *ends, *range(len(HEADER + BLUEPRINT) - 3, len(content))]:
+        path.write_bytes(content[:end])
         with opened(path) as journal:
+            journal.begin(blueprint)
             journal.record("next", {"1": 5})
         with opened(path) as journal:
-            assert journal.batches == VERSION_1[:end].count(b"}}") + 1
-            assert journal.reuse("next", 5) == {"1": 5}
+            assert journal.batches == content[len(HEADER + BLUEPRINT) : end].count(b"}}") + 1
+            assert journal.reuse("next", 5) == {"1": 5} and journal.blueprint == blueprint
 
 
 @pytest.mark.parametrize(
     ("content", "options", "message"),
     [
-        (VERSION_1, {"fingerprint": "other"}, "another run"),
-        (VERSION_1 + b'{"circ', {"seed": 8}, "with seed 7"),
-        (VERSION_1.replace(b'version": 1', b'version": 2'), {}, "format version 2"),
-        (VERSION_1.replace(b"440", b"-1"), {}, "damaged at line 2"),
-        (VERSION_1.replace(b'"1": 58', b'"11": 58'), {}, "damaged at line 3"),
+        (VERSION_2, {"epsilon": 0.2}, "another run, with epsilon=0.1"),
+        (VERSION_2 + b'{"circ', {"seed": 8}, "with seed 7"),
+        (VERSION_2.replace(b'version": 2', b'version": 3'), {}, "format version 3"),
+        (VERSION_2.replace(b'"run"', b'"ran"'), {}, "damaged at line 1"),
+        (VERSION_2.replace(b'"weight": ', b'"weight": 1'), {}, "damaged at line 2"),
+        (HEADER + b"".join(BATCHES), {}, "damaged at line 2"),
+        (VERSION_2.replace(b'{"0": ', b'{"0": -'), {}, "damaged at line 3"),
+        (VERSION_2.replace(b'{"1": ', b'{"11": '), {}, "damaged at line 4"),
         (b"a,3\nb,1\n", {}, "not a qladder journal"),
         (b'{"a": 3, "b": 1}', {}, "not a qladder journal"),
         (b"\xff" * 99, {}, "not a qladder journal"),
         (b"[" * 10**5, {}, "not a qladder journal"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_other_files_are_refused_and_left_untouched(path, content, options, message):
     path.write_bytes(content)
@@ -93,6 +127,35 @@ def test_a_journal_in_use_or_out_of_reach_is_refused(path):
         opened(path.parent / "missing" / "shots.jsonl")
 
 
+def test_a_refused_run_leaves_no_journal(path):
+    with pytest.raises(qladder.QladderError, match="calibrated noise model"):
+        qladder.estimate([9, 1], device="sycamore", journal=path, **RUN)
+    assert not path.exists()
+
+
+def test_a_full_disk_is_a_refusal_from_which_the_run_resumes(path, run):
+    command = (*COMMAND, "--seed", 1, "--journal", path)
+    unbroken = json.loads(run(*command, input="[9, 1]").stdout)
+    whole = path.read_bytes()
+    for room in (10, len(whole) - 500):
+        path.unlink(missing_ok=True)
+        with disk_of(room):
+            refused = run(*command, input="[9, 1]")
+        assert refused.exit_code == 2 and "cannot write to the journal" in refused.stderr
+    assert path.read_bytes().endswith(b"}}\n") and "Finished shots are in" in refused.stderr
+    assert json.loads(run(*command, input="[9, 1]").stdout)["estimate"] == unbroken["estimate"]
+    assert path.read_bytes() == whole
+
+
+def test_a_full_or_unusable_state_folder_does_not_stop_the_run(state):
+    with disk_of(100):
+        full = qladder.estimate([9, 1], mitigation=False, **RUN)
+    state.rmdir()
+    state.write_text("not a folder")
+    for result in (full, qladder.estimate([9, 1], mitigation=False, **RUN)):
+        assert "shots were not saved" in result.notes[-1]
+
+
 def test_a_killed_run_resumes_to_the_unbroken_result(path):
     script = f"""
 import itertools, os, signal, qladder
@@ -103,65 +166,68 @@ def progress(task, share):
 qladder.estimate([9, 1], journal={str(path)!r}, progress=progress, **{RUN})
 """
     assert subprocess.run([sys.executable, "-c", script]).returncode == -signal.SIGKILL
-    before = saved_shots(path)
+    before = saved_shots(path.read_text())
     with path.open("a") as file:
         file.write('{"circuit": "level 1, pow')
     resumed = qladder.estimate([9, 1], journal=path, **RUN)
-    assert 0 < before < resumed.shots == saved_shots(path)
+    assert 0 < before < resumed.shots == saved_shots(path.read_text())
     assert f"{before:,} shots came from the journal" in resumed.notes[-1]
     unbroken = qladder.estimate([9, 1], seed=resumed.seed, **RUN)
     assert replace(resumed, notes=resumed.notes[:-1]) == unbroken
 
 
 @pytest.mark.parametrize(
-    "change", [{"source": [8, 2]}, {"epsilon": 0.11}, {"device": "weber"}, {"mitigation": True}]
+    ("change", "message"),
+    [
+        ({"source": [9001, 1000]}, "another source"),
+        ({"epsilon": 0.11}, "epsilon=0.1"),
+        ({"device": None}, "device='edge list'"),
+        ({"mitigation": False}, "mitigation=True"),
+        ({"max_grover_power": 1}, "no max_grover_power"),
+        ({"functional": qladder.Functional(f=lambda p: p**2)}, "another functional"),
+    ],
 )
-def test_the_fingerprint_tells_runs_apart(path, change):
-    run = RUN | {"source": [9, 1], "journal": path, "mitigation": False}
-    qladder.estimate(**run)
-    with pytest.raises(qladder.QladderError, match="another run"):
-        qladder.estimate(**run | change)
+def test_another_request_is_told_what_differs(path, change, message):
+    path.write_bytes(VERSION_2)
+    with pytest.raises(qladder.QladderError, match=f"another run, with .*{message}"):
+        qladder.estimate(**SAMPLE | change, sampler=Expected(), journal=path)
 
 
-def test_ctrl_c_without_a_journal_resumes_from_the_state_folder(state, monkeypatch):
-    taken, take = [], VirtualShots.take
+def test_oracles_too_wide_to_simulate_are_told_apart_by_their_gates(path):
+    def run(angle, error):
+        qubits = cirq.LineQubit.range(23)
+        oracle = cirq.Circuit(cirq.ry(angle).on_each(qubits), cirq.measure(qubits[0]))
+        sampler = Expected({1: LookupError()})
+        with pytest.raises(error):
+            qladder.estimate(oracle, strategy="fused", sampler=sampler, journal=path)
 
-    def interrupted(self, name, build, shots, seed):
-        taken.append(shots)
-        if len(taken) == 10:
+    run(1, LookupError)
+    run(1 + 1e-13, LookupError)
+    run(1.001, qladder.QladderError)
+
+
+def test_ctrl_c_without_a_journal_resumes_from_the_state_folder(state, run, monkeypatch):
+    recorded, record = [], Journal.record
+
+    def interrupted(self, name, counts):
+        record(self, name, counts)
+        recorded.append(sum(counts.values()))
+        if len(recorded) == 10:
             signal.raise_signal(signal.SIGINT)
-        return take(self, name, build, shots, seed)
 
-    monkeypatch.setattr(VirtualShots, "take", interrupted)
-    command = ["estimate", "-", "--backend", "qvm", "--strategy", "fused", "--json"]
-    first = CliRunner().invoke(main, command, input="[9, 1]")
+    monkeypatch.setattr(Journal, "record", interrupted)
+    first = run(*COMMAND, input="[9, 1]")
     (file,) = state.iterdir()
     assert first.exit_code == 1 and f"Finished shots are in {file}" in first.stderr
-    second = CliRunner().invoke(main, command, input="[9, 1]")
-    assert json.loads(second.stdout)["shots"] == sum(taken) - taken[9]
+    assert json.loads(run(*COMMAND, input="[9, 1]").stdout)["shots"] == sum(recorded)
     assert not list(state.iterdir())
 
 
 def test_a_failed_sampler_keeps_its_shots_but_never_resumes_unasked(state):
-    class Failing(cirq.Simulator):
-        calls = 0
-
-        def run_sweep(self, *arguments, **options):
-            self.calls += 1
-            if self.calls == 5:
-                raise TimeoutError
-            return super().run_sweep(*arguments, **options)
-
-    with pytest.raises(TimeoutError, match="Run again with journal="):
-        qladder.estimate([9, 1], strategy="fused", sampler=Failing())
+    with pytest.raises(LookupError, match="Run again with journal="):
+        qladder.estimate([9, 1], strategy="fused", sampler=Expected({5: LookupError()}))
     (file,) = state.iterdir()
-    with pytest.warns(UserWarning, match="unfinished run"), pytest.raises(TimeoutError):
-        qladder.estimate([9, 1], strategy="fused", sampler=Failing())
-    result = qladder.estimate([9, 1], strategy="fused", sampler=cirq.Simulator(), journal=file)
-    assert "Resumed" in result.notes[-1] and saved_shots(file) == result.shots
-
-
-def test_an_unusable_state_folder_does_not_stop_the_run(state):
-    state.write_text("not a folder")
-    result = qladder.estimate([9, 1], mitigation=False, **RUN)
-    assert "no shots were saved" in result.notes[-1]
+    with pytest.warns(UserWarning, match="unfinished run"), pytest.raises(LookupError):
+        qladder.estimate([9, 1], strategy="fused", sampler=Expected({5: LookupError()}))
+    result = qladder.estimate([9, 1], strategy="fused", sampler=Expected(), journal=file)
+    assert "Resumed" in result.notes[-1] and saved_shots(file.read_text()) == result.shots

@@ -1,0 +1,94 @@
+"""All that the planner and the compiler decided about a run of real shots, as plain data.
+
+A run reads nothing else of theirs, so a journal that keeps this can be finished by any later
+release. docs/journals.md describes its JSON.
+"""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any, cast
+
+from qladder.compiler.export.flat import FlatGate
+from qladder.estimators.mitigation.readings import Loss
+from qladder.estimators.plan import Budget, Goal, Level, Plan
+
+
+@dataclass(frozen=True)
+class LevelBlueprint:
+    """`gates` is the level's circuit and `step` a Grover step. It is empty under a cap of 0.
+
+    `loss` and `step_loss` are theirs by the calibration. `noiseless` is only ever shown.
+    """
+
+    weight: float
+    queries: int
+    budget: Budget
+    good: tuple[str, ...]
+    gates: tuple[FlatGate, ...]
+    step: tuple[FlatGate, ...]
+    loss: Loss
+    step_loss: Loss
+    noiseless: float | None
+
+    def loss_at(self, power: int) -> Loss:
+        return Loss(
+            *(own + power * step for own, step in zip(self.loss, self.step_loss, strict=True))
+        )
+
+
+@dataclass(frozen=True)
+class Blueprint:
+    """`qubits` names the wires, and `kinds` counts them as `Qubits` does."""
+
+    qubits: tuple[str, ...]
+    kinds: Mapping[str, int]
+    gate: str
+    offset: float
+    bias_bound: float
+    max_grover_power: int
+    calibrated: bool
+    notes: tuple[str, ...]
+    levels: tuple[LevelBlueprint, ...]
+
+    @cached_property
+    def kept(self) -> tuple[int, ...]:
+        """The wires that decide whether an outcome is good. Only their bits are counted."""
+        patterns = [pattern for level in self.levels for pattern in level.good]
+        return tuple(w for w in range(len(self.qubits)) if any(p[w] != "x" for p in patterns))
+
+    def patterns(self, index: int) -> list[str]:
+        return ["".join(whole[wire] for wire in self.kept) for whole in self.levels[index].good]
+
+    def plan(self, goal: Goal, strategy: str) -> Plan:
+        """Enough of a plan to weigh the levels' estimates. Its levels have no phases."""
+        return Plan(
+            replace(goal, max_grover_power=self.max_grover_power),
+            strategy,
+            self.offset,
+            cast(tuple[Level, ...], self.levels),
+            tuple(level.budget for level in self.levels),
+            self.bias_bound,
+            notes=self.notes,
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        levels = [vars(level) | {"budget": asdict(level.budget)} for level in self.levels]
+        return asdict(replace(self, levels=())) | {"levels": levels}
+
+    @staticmethod
+    def from_json(data: Mapping[str, Any]) -> "Blueprint":
+        levels = tuple(
+            LevelBlueprint(
+                **level
+                | {
+                    "budget": Budget(**level["budget"]),
+                    "good": tuple(level["good"]),
+                    **{key: tuple(map(tuple, level[key])) for key in ("gates", "step")},
+                    **{key: Loss(*level[key]) for key in ("loss", "step_loss")},
+                }
+            )
+            for level in data["levels"]
+        )
+        tuples: dict[str, Any] = {key: tuple(data[key]) for key in ("qubits", "notes")}
+        return Blueprint(**{**data, **tuples, "levels": levels})

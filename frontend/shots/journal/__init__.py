@@ -1,0 +1,1 @@
+"""The file of finished shots from which an interrupted run resumes, under any later release."""

@@ -1,0 +1,95 @@
+"""Checks, before the first shot, every circuit and every shot that a run may need."""
+
+from dataclasses import replace
+
+from qladder.estimators.amplitude.iterative import worst_effort
+from qladder.estimators.mitigation.amplitude import deepest_power, finest_deviation
+from qladder.estimators.mitigation.noise_budget import sampled_levels
+from qladder.estimators.mitigation.readings import SCALES, planned_shots
+from qladder.estimators.plan import Budget
+from qladder.hardware.samplers import engine
+from qladder.hardware.virtual_machine import modelled_seconds
+from qladder.shots.blueprint import Blueprint
+from qladder.shots.circuits import ShotCircuits
+from qladder.shots.noisy_job import NoisyJob
+from qladder.shots.obstacles import Obstacle
+
+# At 10,000 shots a second, a real processor needs three hours for these.
+MAX_SHOTS = 10**8
+# Cirq needs about half a kilobyte for each gate of a flat circuit.
+MAX_GATES = 1_000_000
+_LONGEST_SIMULATION = 7200.0
+# Sampling gets this share of what the bias leaves of epsilon. The rest is for leftover noise.
+_SAMPLING_SHARE = 0.5
+# The cap on Grover steps that is tried when plain sampling needs too many shots.
+_HIGHER_CAP = 100
+
+
+def mitigated_budget(budget: Budget) -> Budget:
+    return replace(budget, error=_SAMPLING_SHARE * budget.error)
+
+
+class Limits:
+    """`deepest` has the greatest Grover power that each sampled level can reach."""
+
+    def __init__(self, job: NoisyJob, blueprint: Blueprint) -> None:
+        self._job, self.blueprint = job, blueprint
+        self._circuits = ShotCircuits(blueprint, job.device)
+        self.deepest: dict[int, int] = {}
+        self._shots, cap = 0, blueprint.max_grover_power
+        for index in sampled_levels(blueprint.plan(job.goal, job.strategy.name)):
+            level = blueprint.levels[index]
+            if job.mitigation:
+                budget = mitigated_budget(level.budget)
+                power, deviation = deepest_power(budget, cap), finest_deviation(budget, cap)
+                shots = planned_shots(level.loss_at(power), deviation, len(blueprint.kept))
+            else:
+                effort = worst_effort(level.budget, cap)
+                power, shots = effort.deepest, effort.shots
+            self.deepest[index], self._shots = power, self._shots + shots
+
+    def check(self) -> None:
+        job, circuits, seconds = self._job, self._circuits, 0.0
+        for index, power in self.deepest.items():
+            if job.engine and (fault := self.engine_fault(index, power)):
+                raise Obstacle(fault, job.shallower(power))
+            check_gates(job, circuits.size(index, power, job.mitigation).gates, power)
+            copies = sum(SCALES) * circuits.variants(index, power, MAX_SHOTS)
+            pairs = circuits.size(index, power).pairs * (copies if job.mitigation else 1)
+            seconds += modelled_seconds(pairs, len(circuits.qubits))
+        if self._shots > MAX_SHOTS:
+            may_deepen = not job.calibrated and self.blueprint.max_grover_power < _HIGHER_CAP
+            raise Obstacle(
+                f"this run needs about {self._shots:.1e} shots, and the limit is {MAX_SHOTS:.0e}",
+                job.shallower(0) | {"max_grover_power": _HIGHER_CAP if may_deepen else None},
+            )
+        if job.virtual and seconds > _LONGEST_SIMULATION:
+            raise Obstacle(
+                f"simulating the noise on so many gates would take about {seconds / 3600:,.0f} "
+                "hours (modelled)",
+                job.shallower(max(self.deepest.values())),
+            )
+
+    def engine_fault(self, index: int, power: int) -> str | None:
+        size = self._circuits.size(index, power, self._job.mitigation)
+        circuit = "a circuit of this run" + ", folded for mitigation," * self._job.mitigation
+        if size.moments > engine.MAX_MOMENTS:
+            return (
+                f"{circuit} would have {size.moments:,} moments, and Google's Engine takes at "
+                f"most {engine.MAX_MOMENTS:,}"
+            )
+        if size.gates > engine.MAX_GATES:
+            return (
+                f"{circuit} would take about {size.gates * engine.BYTES_A_GATE / 1e6:.1f} MB "
+                f"(modelled), and Google's Engine takes at most {engine.MAX_MESSAGE_BYTES / 1e6:g}"
+            )
+        return None
+
+
+def check_gates(job: NoisyJob, gates: int, power: int) -> None:
+    if gates > MAX_GATES:
+        raise Obstacle(
+            f"a circuit of this run would hold at least {gates:,} gates, and the limit for real "
+            f"shots is {MAX_GATES:,}",
+            job.shallower(power),
+        )

@@ -1,0 +1,37 @@
+"""Shots under the noise of one of Google's virtual processors."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+
+import numpy as np
+
+from qladder.estimators.arrays import Floats
+from qladder.estimators.mitigation.readings import Tally
+from qladder.hardware.samplers.source import Request, ShotSource
+from qladder.hardware.virtual_machine import VirtualMachine
+
+
+class VirtualSource(ShotSource):
+    """Evolves each circuit's density matrix once, and draws all of its shots from that."""
+
+    def __init__(self, processor_id: str) -> None:
+        self._machine = cache(partial(VirtualMachine, processor_id))
+        self._chances: dict[str, Floats] = {}
+
+    def take(self, requests: Sequence[Request], seed: int) -> Iterator[tuple[Request, Tally]]:
+        for request in requests:
+            if request.name not in self._chances:
+                self._chances[request.name] = self._distribution(request)
+            # A stream for each request lets a resumed run draw what an unbroken one would.
+            rng = np.random.default_rng((request.number, seed))
+            counts = rng.multinomial(request.shots, self._chances[request.name])
+            width = len(request.kept)
+            yield request, {f"{at:0{width}b}": int(counts[at]) for at in np.flatnonzero(counts)}
+
+    def _distribution(self, request: Request) -> Floats:
+        circuit = request.circuit()
+        (measurement,) = circuit[-1]
+        whole = self._machine(measurement.qubits).distribution(circuit)
+        ignored = tuple(wire for wire in range(whole.ndim) if wire not in request.kept)
+        chances: Floats = whole.sum(ignored).ravel()
+        return chances / float(chances.sum())
