@@ -40,6 +40,10 @@ class Devices(Shown):
 
     Attributes:
         devices: In the order that they were asked for.
+
+    Example:
+        >>> [device.name for device in qladder.devices() if device.qubits > 100]
+        ['willow']
     """
 
     devices: tuple[DeviceSummary, ...]

@@ -99,6 +99,12 @@ class Plan(Result):
         certificate: The range of the bias, in the units of `offset`. None if the plan is modelled.
         queries: Oracle queries in a whole run, at worst.
         modelled: Each figure that comes from a formula, with the reason why.
+
+    Example:
+        >>> plan = qladder.plan(outcomes=4, epsilon=0.2)
+        >>> list(plan.levels[1].degrees)
+        ['marking', 'upper', 'lower', 'transform']
+        >>> plan.plot().savefig("plan.png")
     """
 
     offset: float

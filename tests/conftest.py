@@ -4,6 +4,7 @@ from pathlib import Path
 # Tests run one to a core; threaded BLAS would only fight for them.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+os.environ.setdefault("MPLBACKEND", "agg")
 os.environ.setdefault("QDK_PYTHON_TELEMETRY", "none")
 
 import pytest

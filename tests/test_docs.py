@@ -5,8 +5,10 @@ import shlex
 import shutil
 from pathlib import Path
 
+import nbformat
 import pytest
 from click.testing import CliRunner
+from nbclient import NotebookClient
 
 from qladder.cli import main
 
@@ -43,6 +45,23 @@ def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", text_of(page), flags=re.DOTALL)
     for target in re.findall(r"\]\((?!https?:|#)([^)#\s]+)", prose):
         assert (page.parent / target).exists(), target
+
+
+def test_the_table_of_theorems_names_code_and_tests_that_exist():
+    links = re.findall(r"\[`(\w+)`\]\(\.\./(\S+\.py)\)", text_of(ROOT / "docs" / "paper.md"))
+    assert len(links) > 30
+    for name, path in links:
+        assert re.search(rf"^(def|class) {name}\b", text_of(ROOT / path), re.MULTILINE), name
+
+
+def test_the_notebook_runs(tmp_path, monkeypatch):
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
+    monkeypatch.delenv("MPLBACKEND")
+    notebook = nbformat.read(ROOT / "examples" / "tour.ipynb", as_version=4)
+    nbformat.validate(notebook)
+    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert {"text/html", "image/png"} <= {kind for each in outputs for kind in each.get("data", ())}
 
 
 def test_every_option_is_in_the_reference():

@@ -82,7 +82,6 @@ def test_a_plan_is_plain_data():
 
 
 def test_the_plot_draws_each_response_and_their_sum():
-    pyplot.switch_backend("agg")
     plan = qladder.plan(outcomes=4, epsilon=0.2, base=2)
     figure = plan.plot()
     lines = {line.get_label(): line.get_data() for axes in figure.axes for line in axes.lines}
