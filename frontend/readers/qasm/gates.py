@@ -9,6 +9,7 @@ import cirq
 import numpy as np
 import scipy.linalg
 
+from qladder.estimators.arrays import Complexes
 from qladder.estimators.errors import QladderError
 from qladder.readers.circuits import limits
 from qladder.readers.qasm.expressions import Expression
@@ -16,6 +17,8 @@ from qladder.readers.qasm.library import Definition, Step
 
 # A matrix on more qubits has no cheap circuit.
 _WIDEST_MATRIX = 2
+# How far from unitary a matrix printed to five places can be.
+_PRINTED_MATRIX = 1e-4
 # An eigenvalue this near -1 is -1, whose principal angle is +pi whatever the rounding.
 _BRANCH_CUT = 1e-12
 
@@ -88,6 +91,18 @@ def define(
         return [step for call, on in body for step in call.steps(values, on)]
 
     return Definition(parameters, qubits, steps, size, depth)
+
+
+def matrix_gate(matrix: Complexes) -> Definition:
+    """The gate with a matrix whose first qubit is the most significant."""
+    width = len(matrix).bit_length() - 1
+    is_square = width > 0 and matrix.shape == (2**width,) * 2
+    with np.errstate(all="ignore"):
+        if not is_square or not cirq.is_unitary(matrix, atol=_PRINTED_MATRIX):
+            raise QladderError("The gate's matrix is not a unitary on a whole number of qubits.")
+    left, _, right = np.linalg.svd(matrix)  # The nearest exact unitary.
+    step = Step(cirq.MatrixGate(left @ right), tuple(range(width)))
+    return Definition(0, width, lambda _: [step])
 
 
 def operation(step: Step, qubits: Sequence[cirq.Qid]) -> cirq.Operation:

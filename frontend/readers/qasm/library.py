@@ -1,4 +1,4 @@
-"""The gates of qelib1.inc, with Qiskit's additions, and of stdgates.inc, in Qiskit's phases."""
+"""The gates that OpenQASM files use without defining them, each with its owner's phase."""
 
 import cmath
 import math
@@ -67,7 +67,43 @@ def _fixed(gate: cirq.Gate, controls: int = 0) -> Definition:
 
 
 def _ising(kind: Callable[..., cirq.Gate]) -> Definition:
-    return _turning(lambda angle: kind(exponent=angle / math.pi, global_shift=-0.5), targets=2)
+    return _pair(1, lambda angle: [_coupling(kind, angle)])
+
+
+def _phased_x(theta: float, phi: float) -> cirq.Gate:
+    """A turn by theta about the axis at phi in the XY plane."""
+    return cirq.PhasedXPowGate(
+        exponent=theta / math.pi, phase_exponent=phi / math.pi, global_shift=-0.5
+    )
+
+
+def _pair(parameters: int, steps: Callable[..., list[Step]]) -> Definition:
+    """A two-qubit gate made of several."""
+    size = len(steps(*[0.0] * parameters))
+    return Definition(parameters, 2, lambda angles: steps(*map(_small, angles)), size)
+
+
+def _coupling(kind: Callable[..., cirq.Gate], angle: float) -> Step:
+    return Step(kind(exponent=angle / math.pi, global_shift=-0.5), (0, 1))
+
+
+def _rzx(angle: float) -> list[Step]:
+    return [Step(cirq.H, (1,)), _coupling(cirq.ZZPowGate, angle), Step(cirq.H, (1,))]
+
+
+def _about_z(angles: Sequence[float], inner: list[Step]) -> list[Step]:
+    """`inner`, with each qubit's X axis turned about Z by its angle."""
+    before = [Step(cirq.rz(-angle), (qubit,)) for qubit, angle in enumerate(angles)]
+    return [*before, *inner, *(Step(cirq.rz(a), (qubit,)) for qubit, a in enumerate(angles))]
+
+
+def _xx_and_yy(xx: float, yy: float) -> list[Step]:
+    return [_coupling(cirq.XXPowGate, xx), _coupling(cirq.YYPowGate, yy)]
+
+
+def _phase_on(first: int, second: int, angle: float) -> Step:
+    """A phase on one basis state of two qubits."""
+    return Step(cirq.GlobalPhaseGate(cmath.rect(1, angle)), (), ((0, first), (1, second)))
 
 
 def _relative_phase_toffoli(target: int, recipe: str) -> Definition:
@@ -82,6 +118,7 @@ def _relative_phase_toffoli(target: int, recipe: str) -> Definition:
     return Definition(0, target + 1, lambda _: steps, len(steps))
 
 
+# Of qelib1.inc, with Qiskit's additions, and of stdgates.inc.
 STANDARD_GATES: dict[str, Definition] = {
     "id": Definition(0, 1, lambda _: []),
     **dict.fromkeys(("u0", "delay"), Definition(1, 1, lambda _: [])),
@@ -123,4 +160,54 @@ STANDARD_GATES: dict[str, Definition] = {
     "c3sqrtx": _fixed(cirq.X**0.5, 3),
     "rccx": _relative_phase_toffoli(2, "h t 1 tdg 0 t 1 tdg h"),
     "rc3x": _relative_phase_toffoli(3, "h t 2 tdg h 0 t 1 tdg 0 t 1 tdg h t 2 tdg h"),
+}
+
+# The rest of Qiskit's standard gates, which exporters leave undefined or declare opaque.
+QISKIT_GATES: dict[str, Definition] = {
+    "r": _turning(_phased_x, 2),
+    "cs": _fixed(cirq.S, 1),
+    "csdg": _fixed(cirq.S**-1, 1),
+    "ccz": _fixed(cirq.Z, 2),
+    "iswap": _fixed(cirq.ISWAP),
+    "ryy": _ising(cirq.YYPowGate),
+    "rzx": _pair(1, _rzx),
+    "ecr": _pair(0, lambda: [*_rzx(math.pi / 2), Step(cirq.X, (0,))]),
+    "dcx": _pair(0, lambda: [Step(cirq.X, (1,), ((0, 1),)), Step(cirq.X, (0,), ((1, 1),))]),
+    "xx_plus_yy": _pair(2, lambda t, beta: _about_z([-beta], _xx_and_yy(t / 2, t / 2))),
+    "xx_minus_yy": _pair(2, lambda t, beta: _about_z([beta], _xx_and_yy(t / 2, -t / 2))),
+}
+
+# The primitives of Quantinuum's hqslib1.inc. Its other gates are standard ones.
+QUANTINUUM_GATES: dict[str, Definition] = {
+    "Rz": STANDARD_GATES["rz"],
+    "U1q": QISKIT_GATES["r"],
+    "ZZ": _pair(0, lambda: [_coupling(cirq.ZZPowGate, math.pi / 2)]),
+    "RZZ": STANDARD_GATES["rzz"],
+    "Rxxyyzz": _pair(3, lambda x, y, z: [*_xx_and_yy(x, y), _coupling(cirq.ZZPowGate, z)]),
+}
+
+# Braket's gates that go by other names elsewhere, or by none.
+BRAKET_GATES: dict[str, Definition] = {
+    "i": STANDARD_GATES["id"],
+    "si": STANDARD_GATES["sdg"],
+    "ti": STANDARD_GATES["tdg"],
+    "v": STANDARD_GATES["sx"],
+    "vi": STANDARD_GATES["sxdg"],
+    "cv": STANDARD_GATES["csx"],
+    "cnot": STANDARD_GATES["cx"],
+    "ccnot": STANDARD_GATES["ccx"],
+    "phaseshift": STANDARD_GATES["p"],
+    "cphaseshift": STANDARD_GATES["cp"],
+    "xx": STANDARD_GATES["rxx"],
+    "yy": QISKIT_GATES["ryy"],
+    "zz": STANDARD_GATES["rzz"],
+    "prx": QISKIT_GATES["r"],
+    "cphaseshift00": _pair(1, lambda angle: [_phase_on(0, 0, angle)]),
+    "cphaseshift01": _pair(1, lambda angle: [_phase_on(0, 1, angle)]),
+    "cphaseshift10": _pair(1, lambda angle: [_phase_on(1, 0, angle)]),
+    "pswap": _pair(1, lambda a: [_phase_on(0, 1, a), _phase_on(1, 0, a), Step(cirq.SWAP, (0, 1))]),
+    "xy": _turning(lambda angle: cirq.ISwapPowGate(exponent=angle / math.pi), targets=2),
+    "gpi": _turning(lambda phi: cirq.PhasedXPowGate(phase_exponent=phi / math.pi)),
+    "gpi2": _turning(lambda phi: _phased_x(math.pi / 2, phi)),
+    "ms": _pair(3, lambda a, b, theta: _about_z([a, b], [_coupling(cirq.XXPowGate, theta)])),
 }

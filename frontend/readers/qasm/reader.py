@@ -9,15 +9,22 @@ import cirq
 from qladder.estimators.errors import QladderError
 from qladder.readers.circuits import limits
 from qladder.readers.circuits.wires import Wires, classical_control_error
-from qladder.readers.qasm.gates import Application, operation
-from qladder.readers.qasm.library import STANDARD_GATES
+from qladder.readers.qasm.gates import Application, matrix_gate, operation
+from qladder.readers.qasm.library import QUANTINUUM_GATES, STANDARD_GATES
+from qladder.readers.qasm.matrices import read_matrix
 from qladder.readers.qasm.scope import Operand, Scope, checked_qubits
 from qladder.readers.qasm.tokens import Tokens
 from qladder.readers.sources import CircuitSource
 from qladder.readers.text import printable
 
-_VERSION_OF_INCLUDE = {"qelib1.inc": 2, "stdgates.inc": 3}
+_VERSION_OF_INCLUDE = {"qelib1.inc": 2, "stdgates.inc": 3, "hqslib1.inc": 2, "hqslib1_dev.inc": 2}
+# IonQ measures these angles in turns, and pytket's cv differs from Braket's by a phase.
+_BRAKET_ONLY = ("gpi", "gpi2", "ms", "xx", "yy", "zz", "xy", "cv")
+# hqslib1_dev.inc's hints to the scheduler, which leave the state alone.
+_QUANTINUUM_WAITS = ("sleep", *(f"{word}{n}" for word in ("order", "group") for n in range(2, 21)))
 _CLASSICAL_CONTROL = {"if", "else", "while", "switch", "break", "continue"}
+# How a statement that changes a variable goes on after its name.
+_CHANGES = ("=", "[", "+", "++", "-", "*", "**", "/", "%")
 _NOT_READ = {
     "input": "Give the parameter a value: const float name = 0.5;",
     "angle": "Use float.",
@@ -98,6 +105,8 @@ class _Program:
         word, self.scope.place = self.tokens.text, self.tokens.position
         if word in self.scope.gates:
             self._application()
+        elif self.tokens.kind == "pragma":
+            self._braket_pragma()
         elif word in self._statements:
             self._statements[word]()
         elif word in _CLASSICAL_CONTROL:
@@ -127,7 +136,7 @@ class _Program:
         self.tokens.take()
         following = self.tokens.text
         self.tokens.seek(self.scope.place)
-        return word in STANDARD_GATES and following not in ("=", "[")
+        return word in self.scope.library and following not in _CHANGES
 
     def _imply_version(self, version: int) -> None:
         if not self._version_stated:
@@ -139,7 +148,14 @@ class _Program:
         if number.partition(".")[0] not in ("2", "3"):
             raise QladderError(f"OpenQASM {printable(number)} is not read; versions 2 and 3 are.")
         self.scope.version, self._version_stated = int(number[0]), True
+        if self.scope.version == 2:
+            self._leave_braket()
         self.tokens.expect(";")
+
+    def _leave_braket(self) -> None:
+        """Forgets the gates whose meaning would be a guess in a file that Braket did not write."""
+        for name in _BRAKET_ONLY:
+            self.scope.library.pop(name, None)
 
     def _include(self) -> None:
         self.tokens.take()
@@ -148,10 +164,17 @@ class _Program:
         path = self.tokens.take()[1:-1]
         if path not in _VERSION_OF_INCLUDE:
             raise QladderError(
-                f"'{printable(path)}' is not opened: only qelib1.inc and stdgates.inc are known. "
-                "Paste its gate definitions into the file."
+                f"'{printable(path)}' is not opened: only {', '.join(_VERSION_OF_INCLUDE)} are "
+                "known. Paste its gate definitions into the file."
             )
         self._imply_version(_VERSION_OF_INCLUDE[path])
+        if _VERSION_OF_INCLUDE[path] == 2:
+            self._leave_braket()
+        if path.startswith("hqslib1"):
+            self.scope.library |= QUANTINUUM_GATES
+            self.scope.opaque.add("Rxxyyzz_zphase")  # Quantinuum gives no definition.
+        if path == "hqslib1_dev.inc":
+            self._statements |= dict.fromkeys(_QUANTINUUM_WAITS, self._wait)
         self.tokens.expect(";")
 
     def _declaration(self) -> None:
@@ -200,19 +223,37 @@ class _Program:
     def _opaque(self) -> None:
         self.tokens.take()
         name = self.tokens.name()
+        names = self.tokens.separated(self.tokens.name, ")") if self.tokens.accept("(") else []
+        signature = len(names), len(self.tokens.separated(self.tokens.name, ";"))
+        gate = self.scope.library.get(name) or QUANTINUUM_GATES.get(name)
         # Qiskit declares one of these for each length of delay.
         if re.fullmatch(r"delay_\d+", name):
             self._statements[name] = self._wait
+        elif gate and signature == (gate.parameters, gate.qubits):
+            self.scope.library[name] = gate
         else:
             self.scope.opaque.add(name)
-        if self.tokens.accept("("):
-            self.tokens.separated(self.tokens.name, ")")
-        self.tokens.separated(self.tokens.name, ";")
+            self.scope.library.pop(name, None)
+
+    def _braket_pragma(self) -> None:
+        self.tokens.take()
+        if self.tokens.take() != "unitary":
+            raise QladderError("The circuit has noise, so it is not unitary. Remove the pragma.")
+        gate = matrix_gate(read_matrix(self.tokens))
+        operands = [self.scope.operand(self.scope.registers)]
+        while self.tokens.accept(","):
+            operands.append(self.scope.operand(self.scope.registers))
+        self._apply(Application(gate, (), (), ()), operands)
 
     def _application(self) -> None:
-        scope = self.scope
-        call = scope.call({})
+        call = self.scope.call({})
         operands = self._operands()
+        if call.gate is STANDARD_GATES["gphase"]:
+            operands = operands[: call.qubits]  # Or a register would repeat the phase.
+        self._apply(call, operands)
+
+    def _apply(self, call: Application, operands: Sequence[Operand]) -> None:
+        scope = self.scope
         lengths = {len(members) for members, single in operands if not single} or {1}
         if len(lengths) > 1:
             raise QladderError("A gate is applied to registers of different sizes.")

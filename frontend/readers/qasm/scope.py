@@ -12,7 +12,7 @@ from qladder.estimators.errors import QladderError
 from qladder.readers.circuits import limits
 from qladder.readers.qasm.expressions import Expression, ExpressionParser
 from qladder.readers.qasm.gates import Application, define
-from qladder.readers.qasm.library import STANDARD_GATES, Definition
+from qladder.readers.qasm.library import BRAKET_GATES, QISKIT_GATES, STANDARD_GATES, Definition
 from qladder.readers.qasm.tokens import Tokens
 from qladder.readers.text import printable
 
@@ -40,6 +40,8 @@ class Scope:
         self.constants: dict[str, float] = {}
         self.gates: dict[str, Definition] = {}
         self.opaque: set[str] = set()
+        # The gates that need no definition. An include or an opaque declaration changes them.
+        self.library = STANDARD_GATES | QISKIT_GATES | BRAKET_GATES
         self._size = 0
 
     def charge(self, gates: int) -> None:
@@ -201,11 +203,16 @@ class Scope:
         self.gates[name] = define(len(parameters), len(qubits), body)
 
     def _gate(self, name: str) -> Definition:
-        if gate := self.gates.get(name) or STANDARD_GATES.get(name):
+        if gate := self.gates.get(name) or self.library.get(name):
             return gate
         if name in self.opaque:
             raise QladderError(f"'{printable(name)}' is opaque. Define it with 'gate'.")
-        close = difflib.get_close_matches(name[:20].lower(), STANDARD_GATES, 1)
+        if name in BRAKET_GATES:
+            raise QladderError(
+                f"'{name}' is Braket's gate only in OpenQASM 3; other tools give such names "
+                "other meanings. Define it with 'gate'."
+            )
+        close = difflib.get_close_matches(name[:20].lower(), self.library, 1)
         raise QladderError(
             f"'{printable(name)}' is not a known gate. Define it with 'gate' before its use"
             + (f", or did you mean '{close[0]}'?" if close else ".")
@@ -227,6 +234,8 @@ def _numbered(names: Sequence[str]) -> dict[str, int]:
 
 
 def checked_qubits(call: Application, qubits: list[int]) -> list[int]:
+    if call.gate is STANDARD_GATES["gphase"] and len(set(qubits)) == len(qubits):
+        qubits = qubits[: call.qubits]  # The phase is the same whichever qubits are named.
     if len(qubits) != call.qubits:
         raise QladderError(f"The gate acts on {call.qubits} qubit(s), but is given {len(qubits)}.")
     if len(set(qubits)) < len(qubits):

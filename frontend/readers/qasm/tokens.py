@@ -10,10 +10,12 @@ from qladder.readers.text import printable
 
 Item = TypeVar("Item")
 
-# Comments and pragmas are skipped.
+# Comments are skipped, and pragmas too, except those of Braket that change the state.
 _TOKEN = re.compile(
-    r"""(?: [\s\ufeff]++ | \#?pragma[ \t][^\n]*+ | //[^\n]*+ | /\*.*?\*/ )*+
-    (?: (?P<name> [^\W\d]\w*+ )
+    r"""(?: [\s\ufeff]++ | //[^\n]*+ | /\*.*?\*/
+        | \#?pragma[ \t]++ (?! braket[ \t]++(?:unitary|noise) ) [^\n]*+ )*+
+    (?: (?P<pragma> \#?pragma[ \t]++braket[ \t]++ )
+      | (?P<name> [^\W\d]\w*+ )
       | (?P<number> (?: [0-9][0-9_]*+ \.? [0-9_]*+ | \.[0-9][0-9_]*+ ) (?: [eE][+-]?[0-9]++ )? )
       | (?P<physical> \$[0-9]{1,9} )
       | (?P<string> "[^"\n]*+" | '[^'\n]*+' )
