@@ -17,6 +17,8 @@ from qladder.estimators.errors import QladderError
 from qladder.readers import limits
 from qladder.spelling import option
 
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
+
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
@@ -41,6 +43,11 @@ def printable(text: object, width: int = 60) -> str:
     whole = str(text)
     cut = whole if len(whole) <= width else whole[: width - 3] + "..."
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in cut)
+
+
+def shown_name(path: str) -> str:
+    """What messages call a file."""
+    return "standard input" if path == "-" else printable(os.path.basename(path), width=100)
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
 from qladder.readers.fermions.sector import MAX_MODES, check_modes
 from qladder.readers.text import printable
@@ -21,6 +22,28 @@ class Molecule:
     hamiltonian: Any
     electrons: int
     spin: int
+    notes: tuple[str, ...] = ()
+
+
+def molecule_from_integrals(
+    name: str,
+    constant: float,
+    one: Floats,
+    two: Floats,
+    electrons: int,
+    spin: int,
+    notes: tuple[str, ...] = (),
+) -> Molecule:
+    """The molecule with these integrals over spatial orbitals, in OpenFermion's order."""
+    import openfermion
+
+    # OpenFermion drops integrals under 1e-8, so work in units of the largest.
+    scale = max(np.abs(one).max(initial=0), np.abs(two).max(initial=0)) or 1.0
+    if not scale < 1e150:
+        raise QladderError(f"{name} holds NaN or an integral past 1e150.")
+    one, two = openfermion.chem.molecular_data.spinorb_from_spatial(one / scale, two / scale)
+    hamiltonian = openfermion.InteractionOperator(constant, one * scale, two * (scale / 2))
+    return Molecule(name, hamiltonian, electrons, spin, notes)
 
 
 def molecule_from_object(data: Any) -> Molecule:
@@ -33,13 +56,12 @@ def molecule_from_object(data: Any) -> Molecule:
     return Molecule(name, hamiltonian, int(data.n_electrons), int(data.multiplicity) - 1)
 
 
-def molecule_from_file(data: bytes, name: str) -> Molecule:
+def molecule_from_hdf5(data: bytes, name: str) -> Molecule:
     """The molecule in the bytes of a file from `MolecularData.save`.
 
     OpenFermion's loader needs a path that ends in .hdf5, and reads arrays whatever their size.
     """
     import h5py
-    import openfermion
 
     def array(file: Any, key: str) -> Any:
         # Links and external storage would open other files.
@@ -76,6 +98,4 @@ def molecule_from_file(data: bytes, name: str) -> Molecule:
             f"{name} is not a readable MolecularData file ({printable(error, 100)}). "
             "Save it with MolecularData.save; save counts as CSV or .npy."
         ) from None
-    one, two = openfermion.chem.molecular_data.spinorb_from_spatial(one, two)
-    hamiltonian = openfermion.InteractionOperator(constant, one, two / 2)
-    return Molecule(name, hamiltonian, electrons, multiplicity - 1)
+    return molecule_from_integrals(name, constant, one, two, electrons, multiplicity - 1)

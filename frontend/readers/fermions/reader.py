@@ -1,4 +1,4 @@
-"""Fermionic oracles, from Python objects, a `MolecularData` file or a JSON description."""
+"""Fermionic oracles, from Python objects, a `MolecularData` or FCIDUMP file, or JSON."""
 
 import os
 import re
@@ -10,17 +10,17 @@ import numpy as np
 
 from qladder.estimators.arrays import Complexes
 from qladder.estimators.errors import QladderError
-from qladder.readers.circuits.formats import HDF5_SIGNATURE
-from qladder.readers.fermions.molecules import molecule_from_file
+from qladder.readers.circuits.formats import looks_like_fcidump
 from qladder.readers.fermions.sector import check_modes
 from qladder.readers.fermions.states import (
     check_gaussian_modes,
     gaussian_state,
     ground_state,
+    molecule_from_file,
     slater_determinant,
 )
 from qladder.readers.sources import CircuitSource
-from qladder.readers.text import decode, parse_json, printable
+from qladder.readers.text import HDF5_SIGNATURE, decode, parse_json, printable
 from qladder.spelling import option
 
 __all__ = ["gaussian_state", "ground_state", "read_fermions", "slater_determinant"]
@@ -47,7 +47,7 @@ def read_fermions(
     `orbitals` and `particles` are the flags, which override the keys of a description.
     """
     name, chosen = printable(Path(path).name), _orbitals(orbitals)
-    if data.startswith(HDF5_SIGNATURE):
+    if data.startswith(HDF5_SIGNATURE) or looks_like_fcidump(data):
         return ground_state(molecule_from_file(data, name), chosen, particles)
     try:
         fields = _fields(data)

@@ -16,9 +16,11 @@ from numpy.typing import ArrayLike
 from qladder.compiler.oracles.preparation import prepare_state
 from qladder.estimators.arrays import Complexes
 from qladder.estimators.errors import QladderError
+from qladder.readers.circuits.formats import looks_like_fcidump
 from qladder.readers.fermions import sector
 from qladder.readers.fermions.circuits import paired_circuit, slater_circuit
-from qladder.readers.fermions.molecules import Molecule, molecule_from_file, molecule_from_object
+from qladder.readers.fermions.fcidump import molecule_from_fcidump
+from qladder.readers.fermions.molecules import Molecule, molecule_from_hdf5, molecule_from_object
 from qladder.readers.sources import CircuitSource
 from qladder.readers.text import printable, read_bytes
 
@@ -146,7 +148,7 @@ def ground_state(
     Args:
         hamiltonian: On up to 20 spin orbitals: OpenFermion's `FermionOperator`,
             `InteractionOperator`, `QuadraticHamiltonian`, `DiagonalCoulombHamiltonian` or
-            `MolecularData`, or the path of a `MolecularData` file.
+            `MolecularData`, or the path of a `MolecularData` or FCIDUMP file.
         orbitals: The spin orbitals whose occupations are the outcome, numbered from 0, most
             significant first. By default, all of them.
         particles: The number of particles. By default a molecule has its own electrons, and an
@@ -179,6 +181,7 @@ def ground_state(
     elif isinstance(hamiltonian, openfermion.MolecularData):
         hamiltonian = molecule_from_object(hamiltonian)
     name, particles, spin = "", _whole(particles, "particles"), _whole(spin, "spin")
+    notes = hamiltonian.notes if isinstance(hamiltonian, Molecule) else ()
     if isinstance(hamiltonian, Molecule):
         if particles in (None, hamiltonian.electrons):
             particles, spin = hamiltonian.electrons, hamiltonian.spin if spin is None else spin
@@ -187,7 +190,13 @@ def ground_state(
     chosen = _chosen(orbitals, modes)
     energy, amplitudes = sector.lowest_state(terms, modes, particles, spin)
     what = f"ground state{name} with {sector.sector_name(particles, spin)}, energy {energy:.10g}"
-    return _source(prepare_state(amplitudes, cirq.LineQubit.range(modes)), modes, chosen, what)
+    circuit = prepare_state(amplitudes, cirq.LineQubit.range(modes))
+    return _source(circuit, modes, chosen, what, notes)
+
+
+def molecule_from_file(data: bytes, name: str) -> Molecule:
+    """The molecule in the bytes of an FCIDUMP or `MolecularData` file."""
+    return (molecule_from_fcidump if looks_like_fcidump(data) else molecule_from_hdf5)(data, name)
 
 
 def _terms(hamiltonian: Any) -> tuple[sector.Terms, int]:
