@@ -15,10 +15,13 @@ from qladder.readers.circuits.formats import (
     looks_like_fermions,
     looks_like_qasm,
 )
+from qladder.readers.npy import NPY_SIGNATURE
 from qladder.readers.sources import CircuitSource, WeightSource
+from qladder.readers.tables.containers.workbook import WORKBOOK_SIGNATURE
+from qladder.readers.tables.formats.biom import is_biom_hdf5
 from qladder.readers.tables.options import TableOptions
 from qladder.readers.tables.reader import read_object, read_table
-from qladder.readers.text import decode, printable, read_bytes
+from qladder.readers.text import HDF5_SIGNATURE, decode, printable, read_bytes, shown_name
 from qladder.spelling import option
 
 Source = WeightSource | CircuitSource
@@ -27,11 +30,13 @@ _TABLE_OPTIONS = tuple(field.name for field in fields(TableOptions))
 _FERMION_OPTIONS = ("orbitals", "particles")
 READING_OPTIONS = (*_TABLE_OPTIONS, "index", *_FERMION_OPTIONS)
 # Workbooks and arrays, which are not text.
-_BINARY_TABLES = (b"PK\x03\x04", b"\x93NUMPY")
+_BINARY_TABLES = (WORKBOOK_SIGNATURE, NPY_SIGNATURE, HDF5_SIGNATURE)
 
 
 def read_source(source: object, options: Mapping[str, Any]) -> Source:
-    """A file (by its path, or "-" for standard input), a circuit or a container of weights."""
+    """A file (by its path, or "-" for standard input), a circuit, its OpenQASM, or weights."""
+    if isinstance(source, str) and any(c in source for c in ";\n") and not os.path.exists(source):
+        return _read_program(source, options)
     if isinstance(source, str | os.PathLike):
         return _read_file(os.fspath(source), options)
     if isinstance(source, WeightSource | CircuitSource):
@@ -42,6 +47,10 @@ def read_source(source: object, options: Mapping[str, Any]) -> Source:
         from qladder.readers.circuits.reader import read_circuit
 
         return read_circuit(source, **given_options(options, ("index",), "a circuit"))
+    if (qiskit := sys.modules.get("qiskit")) and isinstance(source, qiskit.QuantumCircuit):
+        from qladder.readers.circuits.qiskit_circuits import read_qiskit_circuit
+
+        return read_qiskit_circuit(source, **given_options(options, ("index",), "a circuit"))
     if type(source).__module__.startswith("openfermion"):
         raise QladderError(
             "choose a state first, with qladder.ground_state(source, orbitals=...) or "
@@ -65,10 +74,20 @@ def given_options(
     return given
 
 
+def _read_program(text: str, options: Mapping[str, Any]) -> CircuitSource:
+    if not looks_like_qasm(text):
+        raise QladderError(
+            f"'{printable(text)}' is neither the path of a file nor an OpenQASM program."
+        )
+    from qladder.readers.qasm.reader import read_qasm
+
+    return read_qasm(text, "OpenQASM text", **given_options(options, ("index",), "a circuit"))
+
+
 def _read_file(path: str, options: Mapping[str, Any]) -> Source:
     data = read_bytes(path)
-    name = "standard input" if path == "-" else printable(PurePath(path).name, width=100)
-    if looks_like_fermions(data):
+    name = shown_name(path)
+    if looks_like_fermions(data) and not is_biom_hdf5(data):
         from qladder.readers.fermions.reader import read_fermions
 
         given = given_options(options, _FERMION_OPTIONS, "a fermionic state")

@@ -23,6 +23,33 @@ MAX_JSON_DEPTH = 200
 # A full sheet of 2^20 labels and counts unzips to about 130 MiB.
 MAX_XLSX_EXPANDED_BYTES = 256 * MEBIBYTE
 
+# A million shots of 256 bits. Each bit takes a byte or two while it is counted.
+MAX_SHOT_BITS = 2**28
+
+# Of one device result; a parameter sweep is one circuit for each point.
+MAX_RUNS = 2**16
+
+
+def too_many_shots_error() -> QladderError:
+    return QladderError(
+        f"The result is past the limit of {MAX_LINES:,} shots or {MAX_SHOT_BITS:,} bits in all. "
+        "Pass its counts instead."
+    )
+
+
+def check_shots(shots: int, width: int) -> None:
+    """Refuses a register with more shots, or bits in all, than can be counted."""
+    if shots > MAX_LINES or shots * int(width) > MAX_SHOT_BITS:
+        raise too_many_shots_error()
+
+
+def check_runs(runs: int) -> None:
+    """Refuses a device's result with more than `MAX_RUNS` circuits."""
+    if runs > MAX_RUNS:
+        raise QladderError(
+            f"The result is past the limit of {MAX_RUNS:,} circuits. Save the one that you need."
+        )
+
 
 def check_outcomes(outcomes: int) -> None:
     """Refuses a distribution with more than `MAX_OUTCOMES` outcomes."""

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -16,11 +17,13 @@ class WeightSource:
     """Finite, non-negative weights with a positive total, one an outcome, zeros included.
 
     `description` says in one line what was read, and `notes` what was done about oddities.
+    `labels` name the outcomes, if the source did.
     """
 
     weights: Floats
     description: str
     notes: tuple[str, ...] = ()
+    labels: Sequence[Hashable] | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,12 +16,15 @@ from qladder.readers.tables.number_cells import (
     rises,
 )
 from qladder.readers.tables.options import TableOptions, numbered, quoted
+from qladder.readers.tables.summary_columns import are_proportional, sums_up
 from qladder.readers.tables.vocabulary import (
+    is_count_name,
     is_label_name,
     is_missing,
     is_remark_name,
     is_total,
     is_weight_name,
+    says_counts,
 )
 from qladder.spelling import option
 
@@ -29,6 +32,10 @@ from qladder.spelling import option
 # name, or to drop a value from a row, it takes five, which counts hardly ever do by chance.
 _INDEX_ROWS, _SURE_INDEX_ROWS = 3, 5
 
+# A table of one sample has at most this many columns of other numbers.
+_FEW_COLUMNS = 8
+
+_RUNNING_NUMBER = re.compile(r"|unnamed: 0|index|shots?|rep(?:etition)?s?", re.I)
 _NUMBER_WITH_UNIT = re.compile(r"[^\w\s]? ?\d[\d.,]*(?: ?[^\d\s]{1,4})?")
 
 
@@ -54,6 +61,36 @@ def awaits_numbers(table: Table, column: int) -> bool:
     return len(name) > 1 and bool(is_weight_name(name))
 
 
+def named_for_counts(table: Table, columns: Sequence[int]) -> int | None:
+    """The one of several columns of numbers whose name says that it holds the counts."""
+    named = [column for column in columns if says_counts(table.name(column))]
+    if not named or len(table.rows) == 1:
+        return None
+    best = next((column for column in named if is_count_name(table.name(column))), named[0])
+    if table.name(best).lower().startswith("freq"):
+        return None  # Beside other numbers, it may be in hertz.
+    # "count" beside "frequency" may be a value and how often it occurs.
+    if not all(are_proportional(table, best, other) for other in named if other != best):
+        return None
+    others = [column for column in columns if column != best]
+    # Among many columns it may be a word that was counted, or the total of each row.
+    return None if len(others) > _FEW_COLUMNS or sums_up(table, best, others) else best
+
+
+def numbers_rows(table: Table, column: int) -> bool:
+    """Whether a column is a running number, as pandas writes, under no name or one like "shot"."""
+    if table.names is None or not _RUNNING_NUMBER.fullmatch(table.name(column)):
+        return False
+    return table.rows[0][column] in ("0", "1") and counts_up(table.column(column))
+
+
+def is_numbered(table: Table, labels: Sequence[int]) -> bool:
+    """Whether only a running number, the file's or a DataFrame's, tells the rows apart."""
+    if table.names is None or table.index is not None or set(labels) - {0}:
+        return False
+    return numbers_rows(table, 0) or (not labels and table.is_numbered)
+
+
 def holds_numeric_labels(table: Table, column: int, index_rows: int = _INDEX_ROWS) -> bool:
     """Whether a column of numbers plainly holds labels: by its name, padding or order."""
     name, seen = table.name(column), some_cells(table, column)
@@ -67,7 +104,7 @@ def holds_numeric_labels(table: Table, column: int, index_rows: int = _INDEX_ROW
     is_corner = table.names is not None and not name
     is_key = table.width == column + 2 and bool(is_weight_name(table.name(column + 1)))
     is_key = is_key and holds_numbers(some_cells(table, column + 1))
-    if is_corner:
+    if is_corner or numbers_rows(table, column):
         return True
     if is_key:
         return len(set(cells)) == len(cells)
@@ -93,7 +130,9 @@ def names_of_rows(table: Table, left_out: Sequence[int]) -> Sequence[str] | None
     """What the user can call the rows, given the columns that hold no counts."""
     if table.index is not None:
         return table.index
-    columns = [j for j in left_out if not is_remark_name(table.name(j))]
+    columns = [
+        j for j in left_out if not is_remark_name(table.name(j)) and any(some_cells(table, j))
+    ]
     if not columns:
         return None
     names = table.column(columns[0])
@@ -144,7 +183,10 @@ def _is_named_label(table: Table, column: int, is_leading: bool) -> bool:
 
 
 def _holds_remarks(table: Table, column: int, is_leading: bool) -> bool:
-    texts = [cell for cell in table.column(column) if not is_missing(cell)]
+    cells = table.column(column)
+    if table.name(column) and len(cells) > 1 and not any(cells):
+        return True  # A column that nobody filled in.
+    texts = [cell for cell in cells if not is_missing(cell)]
     if not texts or any(map(is_number, texts)) or all(map(_NUMBER_WITH_UNIT.fullmatch, texts)):
         return False
     # In one or two rows, text among the counts may as well be a slip, such as "o" for 0.

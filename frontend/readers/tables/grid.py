@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
 from qladder.estimators.arrays import Floats
+from qladder.estimators.errors import QladderError
 from qladder.readers.tables.options import numbered
 
 Row = tuple[str, ...]
@@ -41,7 +42,8 @@ class Grid:
 class Table:
     """Data rows of one width, with the names of the columns if there are any.
 
-    `index` labels the rows when the labels are not a column. `lines` is as in `Grid`.
+    `index` labels the rows when the labels are not a column. `lines` is as in `Grid`. `faults`
+    says, by row, why its cells cannot be trusted. `is_numbered` marks a DataFrame's default index.
     """
 
     rows: list[Row]
@@ -51,6 +53,13 @@ class Table:
     delimiter: str = ""
     line_word: str = "line"
     notes: tuple[str, ...] = ()
+    faults: Mapping[int, str] = field(default_factory=dict)
+    is_numbered: bool = False
+
+    def check_row(self, row: int) -> None:
+        """Refuses a faulty row, now that it is needed."""
+        if row in self.faults:
+            raise QladderError(self.faults[row])
 
     @property
     def width(self) -> int:
@@ -77,6 +86,7 @@ class Sample:
 
     `what` says which they are, and `place` where one of them is. `name` and `delimiter` are hints
     to the decimal mark. `may_hold_total` is false for output of a program that adds no total.
+    `is_numbered` says that the rows have a running number, as pandas gives them, and no label.
     """
 
     values: Sequence[str] | Floats
@@ -87,3 +97,4 @@ class Sample:
     delimiter: str = ""
     may_hold_total: bool = True
     notes: Sequence[str] = field(default=())
+    is_numbered: bool = False

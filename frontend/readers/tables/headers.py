@@ -275,10 +275,17 @@ def _are_column_numbers(values: Sequence[str], others: Sequence[Row], shape: Sha
 def _header_of_observations(grid: Grid, options: TableOptions) -> tuple[int | None, int]:
     """Observations may be any text, so a header shows only by differing from all of them."""
     usual = max(map(_filled, glance(grid.rows)))
-    first = next(i for i, row in enumerate(grid.rows) if _filled(row) >= min(usual, 2))
+    # pandas leaves the corner above its index empty.
+    widths = (
+        _filled(row) + (len(row) == usual and not row[0] and not is_number(row[-1]))
+        for row in grid.rows
+    )
+    first = next(index for index, width in enumerate(widths) if width >= min(usual, 2))
     row, below = grid.rows[first], grid.rows[first + 1 :]
     if not below or all(map(is_number, row)):
         return None, first
+    if not row[0] and all(other[0] for other in glance(below)):
+        return first, first + 1
     wanted = str(options.column).casefold()
     if not is_whole(wanted) and options.column and wanted in map(str.casefold, row):
         return first, first + 1

@@ -12,7 +12,7 @@ from qladder.readers.tables.grid import Grid, Row, Table, glance
 from qladder.readers.tables.headers import Shape, find_header
 from qladder.readers.tables.number_cells import is_number
 from qladder.readers.tables.options import TableOptions, quoted
-from qladder.readers.tables.vocabulary import is_label_name
+from qladder.readers.tables.vocabulary import is_label_name, is_measurement_key, is_remark_name
 from qladder.spelling import option
 
 _FOOTNOTE = re.compile(r"(?:sources?|notes?) ?:|\(\d+ rows?\)|.*dtype: |\* ?\w", re.I)
@@ -50,11 +50,11 @@ def find_table(grid: Grid, options: TableOptions) -> Table:
         )
     if usual == 1 and not grid.notes and lines[-1] - lines[0] >= len(lines):
         notes.append("Empty rows between the values were skipped, not read as zeros.")
-    width = _checked_width(grid, rows, lines, names, usual)
+    width, faults = _width_and_faults(grid, rows, lines, names, usual)
     limits.check_table_size(len(rows), len(rows) * width)
     rows = [row if len(row) == width else _resized(row, width) for row in rows]
     names = names and _resized(names, width)
-    return Table(rows, names, None, lines, grid.delimiter, grid.line_word, tuple(notes))
+    return Table(rows, names, None, lines, grid.delimiter, grid.line_word, tuple(notes), faults)
 
 
 def _resized(row: Row, width: int) -> Row:
@@ -86,7 +86,7 @@ def _column_names(
             grid.comment_header if fits and not any(map(is_number, grid.comment_header)) else None
         )
     names = grid.rows[header]
-    if len(names) == 1 < usual and grid.delimiter:
+    if len(names) == 1 < usual and grid.delimiter and not is_measurement_key(names[0]):
         return None
     # R and pandas leave out the corner above the row names. With commas, a header that is one
     # short is more often the sign of an unquoted 1,234.
@@ -98,24 +98,29 @@ def _column_names(
     return names
 
 
-def _checked_width(
+def _width_and_faults(
     grid: Grid, rows: Sequence[Row], lines: Sequence[int], names: Row | None, usual: int
-) -> int:
-    """The table's width. Refuses a row whose cells may have slipped into other columns."""
+) -> tuple[int, dict[int, str]]:
+    """The table's width, and the rows whose cells may have slipped into other columns."""
     widths = set(map(len, rows))
     if not grid.delimiter:
-        return max(*widths, len(names or ()))
+        return max(*widths, len(names or ())), {}
     expected = len(names) if names and grid.delimiter != " " else usual
     if not names and grid.delimiter == "," and min(widths) > 1:
         expected = min(widths)
     if widths == {expected}:
-        return expected
-    for row, line in zip(rows, lines, strict=True):
+        return expected, {}
+    ends_in_remarks = names is not None and bool(is_remark_name(names[-1]))
+    advice = f"put such a cell in double quotes, or give {option('delimiter')}."
+    faults = {}
+    for index, (row, line) in enumerate(zip(rows, lines, strict=True)):
+        if ends_in_remarks and len(row) > expected and not is_number(row[expected - 1]):
+            continue  # The remark holds the delimiter, and nothing before it has moved.
         if any(row[expected:]) or (grid.delimiter == " " and len(row) < expected):
             fault = "A value is missing, or" if len(row) < expected else "Perhaps"
-            raise QladderError(
+            faults[index] = (
                 f"Line {line}, {quoted(grid.delimiter.join(row[:20]))}, has {len(row)} column(s) "
                 f"where {expected} were expected. {fault} a label or number holds the delimiter: "
-                f"put such a cell in double quotes, or give {option('delimiter')}."
+                + advice
             )
-    return expected
+    return expected, faults

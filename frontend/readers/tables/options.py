@@ -9,14 +9,16 @@ from dataclasses import dataclass, field
 
 from qladder.estimators.errors import QladderError
 from qladder.readers.text import printable
-from qladder.spelling import option
+from qladder.spelling import option, uses_flags
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
 _POSITION = re.compile("[0-9]{1,9}")
+# The name of a grid qubit, q(3, 4), has a comma of its own.
+_LISTED_NAME = re.compile(r"(?:\([^()]*\)|[^,])+")
 
 # A message stays readable with this many choices.
-_CHOICES_SHOWN = 10
+CHOICES_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -25,10 +27,11 @@ class TableOptions:
 
     row: str | int | None = field(
         default=None,
-        metadata={"help": "Read this row: its name, or its number among the data rows, from 1."},
+        metadata={"help": "Read this row, or a result's circuit: its name, or its number from 1."},
     )
     column: str | int | None = field(
-        default=None, metadata={"help": "Read this column: its name, or its number from 1."}
+        default=None,
+        metadata={"help": "Read this column, key or register: its name, or its number from 1."},
     )
     observations: bool = field(
         default=False, metadata={"help": "The values are raw observations, to be counted."}
@@ -58,11 +61,6 @@ class TableOptions:
     )
 
     def __post_init__(self) -> None:
-        if self.row is not None and self.column is not None:
-            raise QladderError(
-                f"Give {option('row')} or {option('column')}, not both: "
-                "a sample is one or the other."
-            )
         if self.header not in (None, "none") and not _POSITION.fullmatch(str(self.header)):
             raise QladderError(f"{option('header')} takes the number of a line, or 'none'.")
         if self.totals not in (None, "drop", "keep"):
@@ -72,6 +70,14 @@ class TableOptions:
         if self.separator is not None and (len(self.separator) > 1 or self.separator in {*'"\r\n'}):
             raise QladderError(
                 f"{option('delimiter')} takes comma, semicolon, tab, space, none or one character."
+            )
+
+    def check_one_choice(self) -> None:
+        """Only a device's result takes both a row and a column."""
+        if self.row is not None and self.column is not None:
+            raise QladderError(
+                f"Give {option('row')} or {option('column')}, not both: "
+                "a sample is one or the other."
             )
 
     @property
@@ -97,9 +103,41 @@ def numbered(index: int, names: Sequence[str] | None) -> str:
 
 def listing(indices: Sequence[int], names: Sequence[str] | None) -> str:
     """The first few of some entries, by number and name."""
-    shown = ", ".join(numbered(index, names) for index in indices[:_CHOICES_SHOWN])
-    more = len(indices) - _CHOICES_SHOWN
+    shown = ", ".join(numbered(index, names) for index in indices[:CHOICES_SHOWN])
+    more = len(indices) - CHOICES_SHOWN
     return f"{shown} and {more:,} more" if more > 0 else shown
+
+
+def spelled_choices(keyword: str, indices: Sequence[int], names: Sequence[str] | None) -> list[str]:
+    """An option for each of the first few entries that `pick` takes to that entry and no other."""
+    choices = []
+    for index in indices[:CHOICES_SHOWN]:
+        name = names[index] if names else ""
+        is_plain = name == printable(name).strip() and not re.match(r"[\d-]|name:|number:", name)
+        if is_plain and _named(name, names) == [index]:
+            choices.append(option(keyword, name))
+        else:
+            is_taken = _named(str(index + 1), names) not in ([], [index])
+            choices.append(option(keyword, f"number:{index + 1}" if is_taken else index + 1))
+    return choices
+
+
+def together(*options: str) -> str:
+    """Several options as one piece to paste."""
+    return (" " if uses_flags() else ", ").join(options)
+
+
+def offer(choices: Sequence[str], total: int = 0) -> str:
+    """Ends a message with options to paste, which no punctuation touches."""
+    more = f" (or any of {total - len(choices):,} more)" if total > len(choices) else ""
+    return f"Add {' or '.join(printable(choice, 500) for choice in choices)}{more}"
+
+
+def pick_several(choice: object, names: Sequence[str], kind: str) -> list[int]:
+    """The one column or register that `choice` names, or those that it lists with commas."""
+    wanted = str(choice)
+    parts = [wanted] if _named(wanted.strip(), names) else _LISTED_NAME.findall(wanted) or [wanted]
+    return list(dict.fromkeys(pick(part, names, len(names), kind, "column") for part in parts))
 
 
 def pick(

@@ -6,25 +6,44 @@ import re
 from collections.abc import Hashable, Sequence
 
 from qladder.estimators.errors import QladderError
+from qladder.readers.sources import WeightSource
 from qladder.readers.tables.column_roles import (
     awaits_numbers,
     columns_without_counts,
     holds_numeric_labels,
     is_margin,
+    is_numbered,
     label_columns,
+    named_for_counts,
     names_of_rows,
+    numbers_rows,
     some_cells,
 )
+from qladder.readers.tables.formats.mothur import shared_sample
 from qladder.readers.tables.grid import Sample, Table, glance
 from qladder.readers.tables.headers import holds_numbers
 from qladder.readers.tables.number_cells import is_number, is_zero_padded
-from qladder.readers.tables.options import TableOptions, listing, numbered, pick, quoted
+from qladder.readers.tables.options import (
+    TableOptions,
+    listing,
+    numbered,
+    offer,
+    pick,
+    pick_several,
+    quoted,
+    spelled_choices,
+    together,
+)
+from qladder.readers.tables.shot_rows import repeats_like_shots
+from qladder.readers.tables.summary_columns import find_summaries
 from qladder.readers.tables.vocabulary import (
     is_label_name,
+    is_measurement_key,
     is_missing,
     is_total,
     is_weight_name,
 )
+from qladder.readers.tables.weights import weigh
 from qladder.spelling import option
 
 # Few titles are longer; further down, text among the counts is simply a bad cell.
@@ -33,16 +52,35 @@ _LATE_HEADER_ROWS = 5
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
-def select(table: Table, options: TableOptions) -> Sample:
-    """The sample that the options name, or the only one that the table holds."""
+def read_sample(table: Table, options: TableOptions) -> WeightSource:
+    """The weights of the sample that the options name, or of the only one in the table."""
+    options.check_one_choice()
+    return weigh(shared_sample(table, options) or _select(table, options), options)
+
+
+def _select(table: Table, options: TableOptions) -> Sample:
     declared = _declared_labels(table, options)
-    if options.column is not None:
-        column = _named_column(table, options.column)
-        return _column_sample(table, column, declared, options.observations)
-    if options.row is not None or _is_one_row(table, options):
+    if options.row is not None or (options.column is None and _is_one_row(table, options)):
         return _row_sample(table, options, declared)
-    column = _only_column(table, options, declared)
-    return _column_sample(table, column, declared, options.observations)
+    for row in table.faults:
+        table.check_row(row)
+    if options.column is None:
+        column, notes = _only_column(table, options, declared)
+    elif options.observations and table.names and "," in str(options.column):
+        return _joint_observations(table, pick_several(options.column, table.names, "column"))
+    else:
+        column, notes = _named_column(table, options.column), []
+    return _column_sample(table, column, declared, options.observations, notes)
+
+
+def _joint_observations(table: Table, columns: Sequence[int]) -> Sample:
+    cells = ([row[column] for column in columns] for row in table.rows)
+    return Sample(
+        ["\t".join(parts) if all(parts) else "" for parts in cells],
+        f"column {listing(columns, table.names)}",
+        lambda row: table.place(row, columns[0], None),
+        notes=table.notes,
+    )
 
 
 def _named_column(table: Table, choice: str | int) -> int:
@@ -73,17 +111,22 @@ def _is_one_row(table: Table, options: TableOptions) -> bool:
     return table.width > 2 or all(map(is_number, table.rows[0]))
 
 
-def _only_column(table: Table, options: TableOptions, declared: list[int] | None) -> int:
+def _only_column(
+    table: Table, options: TableOptions, declared: list[int] | None
+) -> tuple[int, list[str]]:
+    """The column that there is evidence for, with a note if others were passed over."""
     columns = [j for j in range(table.width) if table.name(j) or any(some_cells(table, j))]
     columns = [j for j in columns if j not in (declared or ())]
+    are_shots = len(columns) == 2 and is_measurement_key(table.name(columns[1]))
+    if (options.observations or are_shots) and len(columns) > 1 and numbers_rows(table, columns[0]):
+        del columns[0]
     if len(columns) == 1:
-        return columns[0]
+        return columns[0], []
     if options.observations:
-        raise QladderError(
-            f"Several columns could hold the observations: {listing(columns, table.names)}. "
-            f"Choose one with {option('column')}, or give {option('delimiter', 'none')} to count "
-            "whole lines."
-        )
+        choices = spelled_choices("column", columns, table.names)
+        if table.delimiter:
+            choices.append(option("delimiter", "none"))
+        raise QladderError(f"Several columns could hold the observations. {offer(choices)}")
     numeric = [
         j for j in columns if holds_numbers(some_cells(table, j)) or awaits_numbers(table, j)
     ]
@@ -99,20 +142,36 @@ def _only_column(table: Table, options: TableOptions, declared: list[int] | None
     if len(candidates) == 1:
         if declared is None:
             _check_for_split_numbers(table, candidates[0])
-        return candidates[0]
+        return candidates[0], []
     if not candidates:
         raise QladderError(
             f"The only numbers, in column {listing(numeric, table.names)}, look like labels. "
-            f"If they are counts, choose the column with {option('column')}."
+            + offer(spelled_choices("column", numeric, table.names), len(numeric))
         )
-    raise QladderError(
-        f"Several columns could hold the counts: {listing(candidates, table.names)}. Choose one "
-        f"with {option('column')}, or one of the {len(table.rows):,} rows with {option('row')}."
-        + (
-            f" If 1,5 is one number, give {option('delimiter', 'none')}."
-            if _may_be_one_column(table)
-            else ""
+    named = named_for_counts(table, candidates)
+    if named is not None:
+        others = listing([j for j in candidates if j != named], table.names)
+        return named, [f"The counts were chosen by their name, over column {others}."]
+    raise _several_columns(table, candidates)
+
+
+def _several_columns(table: Table, columns: Sequence[int]) -> QladderError:
+    choices = spelled_choices("column", columns, table.names)
+    if is_numbered(table, label_columns(table, columns[0])) and all(
+        repeats_like_shots(table.column(j)) for j in columns
+    ):
+        counting = option("observations", True)
+        joint = option("column", ",".join(str(column + 1) for column in columns))
+        return QladderError(
+            "Several columns could hold the sample, and each row looks like one shot. "
+            + offer([together(choice, counting) for choice in (*choices, joint)])
         )
+    if _may_be_one_column(table):
+        choices.append(option("delimiter", "none"))  # 1,5 may be one number.
+    return QladderError(
+        f"Several columns could hold the counts: {listing(columns, table.names)}. To read one of "
+        f"the {len(table.rows):,} rows instead, give {option('row')} its name or number. "
+        + offer(choices, len(columns))
     )
 
 
@@ -137,7 +196,7 @@ def _may_be_one_column(table: Table) -> bool:
 
 
 def _column_sample(
-    table: Table, column: int, declared: list[int] | None, observations: bool
+    table: Table, column: int, declared: list[int] | None, observations: bool, notes: list[str]
 ) -> Sample:
     keys = label_columns(table, column) if declared is None else declared
     parts: list[Sequence[str]] = [table.column(key) for key in keys]
@@ -149,7 +208,7 @@ def _column_sample(
         labels = [key if any(key) else "" for key in zip(*parts, strict=True)]
     elif not parts and column and any(map(is_total, (table.rows[0][0], table.rows[-1][0]))):
         labels = [row[0] if is_total(row[0]) else "" for row in table.rows]
-    notes = list(table.notes)
+    notes = [*table.notes, *notes]
     if not observations:
         _check_for_late_header(table, column, row_names)
         if keys and labels and declared is None:
@@ -162,6 +221,7 @@ def _column_sample(
         table.name(column),
         table.delimiter,
         notes=notes,
+        is_numbered=is_numbered(table, keys),
     )
 
 
@@ -214,6 +274,7 @@ def _row_sample(table: Table, options: TableOptions, declared: list[int] | None)
     left_out = columns_without_counts(table, options) if declared is None else declared
     row_names = names_of_rows(table, left_out)
     row = 0 if options.row is None else pick(options.row, row_names, len(table.rows), "row")
+    table.check_row(row)
     skipped = set(left_out)
     columns = [j for j in range(table.width) if j not in skipped and not is_margin(table, j)]
     notes = list(table.notes)
@@ -221,6 +282,10 @@ def _row_sample(table: Table, options: TableOptions, declared: list[int] | None)
         notes.append(
             f"Read as labels or notes, not counts: column {listing(left_out, table.names)}."
         )
+    summaries = (
+        [] if options.totals or options.observations else find_summaries(table, columns, row, notes)
+    )
+    columns = [column for column in columns if column not in summaries]
     cells = table.rows[row]
     return Sample(
         [cells[column] for column in columns],
@@ -228,6 +293,6 @@ def _row_sample(table: Table, options: TableOptions, declared: list[int] | None)
         lambda index: table.place(row, columns[index], row_names),
         table.names and [table.names[column] for column in columns],
         delimiter=table.delimiter,
-        may_hold_total=table.names is not None or len(table.rows) > 1,
+        may_hold_total=not summaries and (table.names is not None or len(table.rows) > 1),
         notes=notes,
     )

@@ -8,10 +8,10 @@ def _any_of(words: str) -> str:
 
 
 _COUNT_WORDS = _any_of("counts? occurrences tally hits votes reads anzahl effectifs? n")
-_WEIGHT_WORDS = _any_of(
-    "freq frequency frequencies prob probs probability probabilities p weights? abundance "
-    "percent percentage proportion share häufigkeit"
+_FREQUENCY_WORDS = _any_of(
+    "freq frequency frequencies prob probs probability probabilities abundances? häufigkeit"
 )
+_WEIGHT_WORDS = _any_of(f"{_FREQUENCY_WORDS} p weights? percent percentage proportion share")
 _REMARK_WORDS = _any_of("notes? comments? remarks? description taxonomy")
 # No single letters, nor "no": those are everyday labels of outcomes.
 _LABEL_WORDS = _any_of(
@@ -36,6 +36,7 @@ _TOTAL = re.compile(rf"\W*+{_TOTAL_WORDS}\W*", re.I)
 _MAYBE_TOTAL = re.compile(
     rf"\W*+(?:{_TOTAL_WORDS}(?:[\W_].*)?|.*[ _]totals?|sum|all|overall|shots|Σ)\W*", re.I
 )
+_QUBITS = r"q\(\d+(?:, ?\d+)?\)(?:,q\(\d+(?:, ?\d+)?\))*"
 _STATISTIC = re.compile(r"(?:mean|average|avg|median)\W*", re.I)
 _MISSING = re.compile(
     r"|na|n/a|n\.a\.|<na>|nan|null|none|nil|missing|[-+]?inf(?:inity)?|[-\u2013\u2014?.]+"
@@ -48,6 +49,39 @@ is_count_name = _COUNT_NAME.fullmatch
 
 is_weight_name = _WEIGHT_NAME.fullmatch
 """Matches the name of a column of counts, probabilities or other weights."""
+
+says_counts = re.compile(
+    rf"[#\s]*+(?=\w\w)(?:{_COUNT_WORDS}|{_FREQUENCY_WORDS})(?: ?[(\[].*)?", re.I
+).fullmatch
+"""Matches a name that singles out a column among other numbers, as "weight" or "n" would not."""
+
+is_counts_key = re.compile(
+    rf"(?=\w\w)(?:(?:measurement|raw|shot|result|word)[ _]?)?(?:{_COUNT_WORDS}|{_FREQUENCY_WORDS})"
+    r"|histogram|distribution|quasi_dists?",
+    re.I,
+).fullmatch
+"""Matches a key in nested JSON that says it holds the counts."""
+
+is_data_key = re.compile("data|values|results?|hist|dist|.*counts|counts.*", re.I).fullmatch
+"""Matches a key that says so if there is no other candidate."""
+
+is_details_key = re.compile(
+    r"(?:\w*_)?meta|\w*meta_?data|header|config\w*|options|settings|params|parameters|shape"
+    r"|(?:gate|op)_?counts|count_ops",
+    re.I,
+).fullmatch
+"""Matches a key under which numbers describe a run or a table, and are not its counts."""
+
+is_setting = re.compile(r"version|seed|shots|(?:\w+_)?id|(?:n|num)_\w+", re.I).fullmatch
+"""Matches a key that makes its mapping a list of settings, unless other evidence says otherwise."""
+
+names_qubits = re.compile(_QUBITS).fullmatch
+"""Matches the name that Cirq gives a measurement that has no key."""
+
+is_measurement_key = re.compile(
+    rf"{_QUBITS}|m|meas|measure|measurements?|results?|outcomes?|readout|out", re.I
+).fullmatch
+"""Matches that, or a name that people often give."""
 
 is_label_name = _LABEL_NAME.fullmatch
 """Matches the name of a column that holds no weights, even if it holds numbers."""

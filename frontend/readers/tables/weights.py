@@ -16,6 +16,7 @@ from qladder.readers.sources import WeightSource
 from qladder.readers.tables.grid import Sample
 from qladder.readers.tables.number_cells import are_whole, is_number, is_zero_padded, parse_numbers
 from qladder.readers.tables.options import TableOptions, quoted
+from qladder.readers.tables.shot_rows import are_shots, shots_of
 from qladder.readers.tables.totals import find_totals, without_blank_total
 from qladder.readers.tables.vocabulary import is_missing
 from qladder.spelling import option
@@ -26,8 +27,8 @@ _OVERFLOW_SCALE = 2**64
 # Probabilities saved in single precision sum to one within this.
 _SUM_TOLERANCE = 1e-6
 
-# A shorter run of zeros and ones is an everyday way to write a uniform distribution.
-_MANY_BITS = 10
+# A simulator's zero comes out within this of 0, even in single precision.
+_ROUND_OFF = float(np.finfo(np.float32).eps)
 
 
 def weigh(sample: Sample, options: TableOptions) -> WeightSource:
@@ -40,6 +41,8 @@ def weigh(sample: Sample, options: TableOptions) -> WeightSource:
     sample = without_blank_total(sample, options)
     notes = list(sample.notes)
     weights = _numbers(sample, options, notes)
+    if are_shots(sample, weights, options, notes):
+        return count_observations(shots_of(sample, weights), sample.what, notes)
     scale = _OVERFLOW_SCALE if math.isinf(2 * len(weights) * float(weights.max())) else 1
     weights = weights / scale
     labels = sample.labels
@@ -53,13 +56,9 @@ def weigh(sample: Sample, options: TableOptions) -> WeightSource:
     if not weights.any():
         raise QladderError(f"Every value in {sample.what} is zero, so there is no distribution.")
     if labels:
-        weights = _merge_repeats(weights, labels, notes)
+        weights, labels = _merge_repeats(weights, labels, notes)
         notes += _stray_label(labels)
-    elif len(weights) >= _MANY_BITS and np.array_equal(np.unique(weights), (0, 1)):
-        notes.append(
-            f"Every value is 0 or 1. If they are raw results, give {option('observations', True)}."
-        )
-    return _source(weights, scale, sample.what, notes)
+    return _source(weights, scale, sample.what, notes, labels)
 
 
 def count_observations(
@@ -80,7 +79,7 @@ def count_observations(
             "No observation occurs twice. "
             f"If these are counts, leave out {option('observations', True)}."
         )
-    return _source(weights, 1, f"observations in {what}", notes)
+    return _source(weights, 1, f"observations in {what}", notes, list(counts))
 
 
 def _count_cells(sample: Sample) -> WeightSource:
@@ -107,6 +106,7 @@ def _numbers(sample: Sample, options: TableOptions, notes: list[str]) -> Floats:
             cells, sample.place, options.decimal_mark, sample.delimiter, sample.name
         )
         notes += remarks
+    weights = _without_round_off(weights, sample, notes)
     for faulty, fault in (
         (np.isnan(weights), "NaN (not a number)"),
         (weights < 0, "negative"),
@@ -120,15 +120,30 @@ def _numbers(sample: Sample, options: TableOptions, notes: list[str]) -> Floats:
     return np.abs(weights)  # Turns -0.0 into 0.0.
 
 
+def _without_round_off(weights: Floats, sample: Sample, notes: list[str]) -> Floats:
+    allowed = _ROUND_OFF * min(1.0, float(np.fmax(weights, 0).max()))
+    is_round_off = (weights < 0) & (weights >= -allowed)
+    if not is_round_off.any():
+        return weights
+    first = int(is_round_off.argmax())
+    notes.append(
+        f"{is_round_off.sum():,} negative value(s), such as {weights[first]:.3g} at "
+        f"{sample.place(first)}, were taken as round-off and read as 0."
+    )
+    return np.where(is_round_off, 0.0, weights)
+
+
 def _look_like_observations(cells: Sequence[str]) -> bool:
     if not any(map(is_number, cells)):
         return not all(map(is_missing, cells))
     return any(map(is_zero_padded, cells)) and not "".join(cells).strip("01 ")
 
 
-def _merge_repeats(weights: Floats, labels: Sequence[Hashable], notes: list[str]) -> Floats:
+def _merge_repeats(
+    weights: Floats, labels: Sequence[Hashable], notes: list[str]
+) -> tuple[Floats, Sequence[Hashable]]:
     if len(set(labels)) == len(labels):
-        return weights
+        return weights, labels
     first_seen: dict[Hashable, int] = {}
     # A label left blank, even in part as under a merged cell, does not say that rows are the same.
     firsts = [
@@ -137,12 +152,13 @@ def _merge_repeats(weights: Floats, labels: Sequence[Hashable], notes: list[str]
     ]
     repeats = [index for index, first in enumerate(firsts) if first != index]
     if not repeats:
-        return weights
+        return weights, labels
     notes.append(
         f"Entries with a repeated label, such as {quoted(labels[repeats[0]])}, were added "
         f"together ({len(repeats):,} merged)."
     )
-    return np.delete(np.bincount(firsts, weights, len(firsts)).astype(np.float64), repeats)
+    sums = np.bincount(firsts, weights, len(firsts)).astype(np.float64)
+    return np.delete(sums, repeats), [x for i, x in enumerate(labels) if firsts[i] == i]
 
 
 def _stray_label(labels: Sequence[Hashable]) -> list[str]:
@@ -156,7 +172,9 @@ def _stray_label(labels: Sequence[Hashable]) -> list[str]:
     return [f"{quoted(words[0])} is not a bit string like the others, but was read as an outcome."]
 
 
-def _source(weights: Floats, scale: int, what: str, notes: list[str]) -> WeightSource:
+def _source(
+    weights: Floats, scale: int, what: str, notes: list[str], labels: Sequence[Hashable] | None
+) -> WeightSource:
     total = float(weights.sum())
     if math.isinf(total * scale * 2):
         shown = f"{Decimal(total) * scale:.6g}"
@@ -170,4 +188,4 @@ def _source(weights: Floats, scale: int, what: str, notes: list[str]) -> WeightS
     zeros = len(weights) - np.count_nonzero(weights)
     outcomes = f"{len(weights):,} outcome{'s' * (len(weights) != 1)}"
     outcomes += f" ({zeros:,} of them zero)" if zeros else ""
-    return WeightSource(weights, f"{what}: {outcomes}, total {shown}", tuple(notes))
+    return WeightSource(weights, f"{what}: {outcomes}, total {shown}", tuple(notes), labels or None)

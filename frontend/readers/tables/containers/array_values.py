@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import io
 import math
-import warnings
 from collections.abc import Callable, Hashable, Sequence
 from numbers import Real
 from typing import Any
@@ -18,36 +16,11 @@ from qladder.readers import limits
 from qladder.readers.sources import WeightSource
 from qladder.readers.tables.grid import Sample
 from qladder.readers.tables.number_cells import cell_text
-from qladder.readers.tables.options import TableOptions, listing, pick, quoted
+from qladder.readers.tables.options import TableOptions, offer, pick, quoted, spelled_choices
 from qladder.readers.tables.weights import count_observations, weigh
 from qladder.spelling import option
 
 Values = Sequence[Any] | NDArray[Any]
-
-
-def load_npy(data: bytes) -> NDArray[Any]:
-    """A view of the array in a .npy file. Nothing is unpickled, and no size is taken on trust."""
-    stream = io.BytesIO(data)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # NumPy warns of headers written by Python 2.
-            if np.lib.format.read_magic(stream) == (1, 0):
-                shape, by_column, dtype = np.lib.format.read_array_header_1_0(stream)
-            else:
-                shape, by_column, dtype = np.lib.format.read_array_header_2_0(stream)
-    except Exception:  # The header is Python syntax, and damage to it raises many kinds of error.
-        raise QladderError("The .npy file has a damaged header. Save it again.") from None
-    if dtype.hasobject:
-        raise QladderError(
-            "The .npy file holds pickled Python objects, which could run code when loaded. "
-            "Save an array of numbers, or JSON."
-        )
-    limits.check_table_size(0, math.prod(shape))
-    try:
-        flat = np.frombuffer(data, dtype, math.prod(shape), stream.tell())
-        return flat.reshape(shape, order="F" if by_column else "C")
-    except (ValueError, OverflowError, TypeError):
-        raise QladderError("The .npy file is cut short or damaged. Save it again.") from None
 
 
 def read_array(array: NDArray[Any], what: str, options: TableOptions) -> WeightSource:
@@ -57,6 +30,7 @@ def read_array(array: NDArray[Any], what: str, options: TableOptions) -> WeightS
         raise QladderError(f"The shape of {what} is {array.shape}. Give it one or two dimensions.")
     if not array.size:
         raise QladderError(f"There are no values in {what}.")
+    options.check_one_choice()
     is_chosen = options.row is not None or options.column is not None
     if array.ndim == 1 or (1 in array.shape and not is_chosen):
         return read_values(array.ravel(), what, options)
@@ -72,9 +46,15 @@ def read_array(array: NDArray[Any], what: str, options: TableOptions) -> WeightS
     if options.observations:
         shots = [tuple(row) for row in array.tolist()]
         return _read(shots, f"the rows of {what}", lambda i: f"row {i + 1}", options)
+    choices = [
+        *spelled_choices("column", range(columns)[:3], None),
+        *spelled_choices("row", range(rows)[:3], None),
+    ]
+    if np.isin(array, (0, 1)).all():
+        choices.insert(0, option("observations", True))
     raise QladderError(
-        f"Several samples are in {what}. Choose a column with {option('column')} "
-        f"({listing(range(columns), None)}) or a row with {option('row')} (1 to {rows:,})."
+        f"Several samples are in {what}, which has {rows:,} rows and {columns:,} columns. "
+        + offer(choices, rows + columns)
     )
 
 
@@ -84,8 +64,13 @@ def read_values(
     options: TableOptions,
     labels: Sequence[Hashable] | None = None,
     may_hold_total: bool = True,
+    name: str = "",
 ) -> WeightSource:
-    """A flat run of values, which has no rows or columns to choose from."""
+    """A flat run of values, which has no rows or columns to choose from.
+
+    `name` is that of a pandas Series whose index only numbers it.
+    """
+    options.check_one_choice()
     for keyword, choice in (("row", options.row), ("column", options.column)):
         if choice is not None and str(choice) != "1":
             raise QladderError(f"There is only one sample in {what}. Leave out {option(keyword)}.")
@@ -93,7 +78,7 @@ def read_values(
     def place(index: int) -> str:
         return f"entry {index + 1}" + (f" ({quoted(labels[index])})" if labels else "")
 
-    return _read(values, what, place, options, labels if may_hold_total else None)
+    return _read(values, what, place, options, labels, may_hold_total, name)
 
 
 def _read(
@@ -102,13 +87,23 @@ def _read(
     place: Callable[[int], str],
     options: TableOptions,
     labels: Sequence[Hashable] | None = None,
+    may_hold_total: bool = False,
+    name: str = "",
 ) -> WeightSource:
     if options.observations:
         limits.check_table_size(len(values), 0)
         items = values.tolist() if isinstance(values, np.ndarray) else values
         return count_observations((_observation(x, i, place) for i, x in enumerate(items)), what)
     limits.check_outcomes(len(values))
-    sample = Sample(_weights(values, place), what, place, labels, may_hold_total=bool(labels))
+    sample = Sample(
+        _weights(values, place),
+        what,
+        place,
+        labels,
+        name,
+        may_hold_total=may_hold_total and bool(labels),
+        is_numbered=bool(name),
+    )
     return weigh(sample, options)
 
 

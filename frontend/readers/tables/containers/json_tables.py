@@ -4,62 +4,82 @@ from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
 from typing import Any
 
 from qladder.estimators.errors import QladderError
 from qladder.readers import limits
+from qladder.readers.tables.containers.printed import as_json, is_wrapped
 from qladder.readers.tables.options import quoted
 from qladder.readers.text import measure_json, parse_json
 
 _SUFFIXES = (".json", ".jsonl", ".ndjson")
 _CODE_FENCE = re.compile(r"\A```\w*\n|\n```\Z")
-_PRINTED_COUNTER = re.compile(r"Counter\((\{.*\})\)", re.DOTALL)
-_BARE_KEY = re.compile(r"(?<=[{,]) *(-?[0-9]+):")
 # How JSON begins, so that a file cut short is not read as a table. [0,1) and [0,1] are labels.
 _OPENING = re.compile(r'\{\s*"|\[\s*(?:["{\[]|[-+.0-9eE]+,[^\])\n]*(?:\n|\Z))')
+_NOT_JSON = re.compile(r"""[^"'(:]*+['(:]""")
 _NEXT_RECORD = re.compile(r"\}[ \t]*\n\s*\{")
 
 
+@dataclass
+class Repeated:
+    """Stands for the values of a repeated key, which are a fault only if they are needed."""
+
+    key: str
+
+
+def check_repeats(values: Iterable[object]) -> None:
+    """Refuses values that are about to be read, if the key of one is repeated."""
+    for value in values:
+        if isinstance(value, Repeated):
+            raise QladderError(
+                f"The JSON key {quoted(value.key)} is repeated, and its values could add up or "
+                "replace each other. Keep one entry for it."
+            )
+
+
 def is_json(text: str, suffix: str) -> bool:
-    """Whether a text is JSON, by its brackets or else by its name."""
-    body = _unwrapped(text)
-    if body[:1] + body[-1:] in ("{}", "[]") or _OPENING.match(body):
+    """Whether a text is JSON or a printed container, by its brackets or else by its name."""
+    body = _unfenced(text).strip()
+    if body[:1] + body[-1:] in ("{}", "[]") or _OPENING.match(body) or is_wrapped(body):
         return True
     return suffix in _SUFFIXES and body.startswith(("{", "[", "/"))
 
 
 def load_json(text: str, observations: bool) -> object:
-    """The value in JSON, in JSON Lines, or in a dictionary as Python prints it."""
-    body = _unwrapped(text) if text.lstrip().startswith(("```", "Counter")) else text
-    if '"' not in body:
-        body = body.replace("'", '"') if "'" in body else _BARE_KEY.sub(r'"\1":', body)
-    # Valid JSON has a comma between two objects, and no line break inside a string.
-    body, records = _NEXT_RECORD.subn("},\n{", body) if _has_json_lines(body) else (body, 0)
+    """The value in JSON, in JSON Lines, or in a container as Python prints it."""
+    body = _unfenced(text)
+    if not _NOT_JSON.match(body):
+        checked = _checked(body, observations)
+        with suppress(QladderError):  # If it is not Python either, it fails again below.
+            return parse_json(checked, _marking_repeats)
+    limits.check_table_size(0, body.count(","))
+    return parse_json(_checked(as_json(body), observations), _marking_repeats)
+
+
+def _checked(body: str, observations: bool) -> str:
+    """One JSON value, within the limits."""
+    first_line = body.lstrip().partition("\n")[0].rstrip()
+    records = 0
+    if first_line.startswith("{") and first_line.endswith("}"):
+        # Valid JSON has a comma between two objects, and no line break inside a string.
+        body, records = _NEXT_RECORD.subn("},\n{", body)
     containers, commas = measure_json(body)
     limits.check_table_size(containers, commas)
     if containers == 1 and not observations:
         limits.check_outcomes(commas + 1)
-    return parse_json(f"[{body}]" if records else body, _unique_keys)
+    return f"[{body}]" if records else body
 
 
-def _has_json_lines(body: str) -> bool:
-    first_line = body.lstrip().partition("\n")[0].rstrip()
-    return first_line.startswith("{") and first_line.endswith("}")
+def _unfenced(text: str) -> str:
+    return _CODE_FENCE.sub("", text.strip()) if text.lstrip().startswith("```") else text
 
 
-def _unwrapped(text: str) -> str:
-    body = text.strip()
-    if counter := _PRINTED_COUNTER.fullmatch(body):
-        return counter[1]
-    return _CODE_FENCE.sub("", body).strip() if body.startswith("```") else body
-
-
-def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _marking_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     mapping = dict(pairs)
     if len(mapping) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise QladderError(
-            f"The JSON key {quoted(key)} is repeated, and its values could add up or replace "
-            "each other. Keep one entry for it."
-        )
+        times = Counter(key for key, _ in pairs)
+        mapping |= {key: Repeated(key) for key in mapping if times[key] > 1}
     return mapping

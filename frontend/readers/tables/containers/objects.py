@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import islice
 from numbers import Real
@@ -14,26 +14,38 @@ import numpy as np
 
 from qladder.estimators.errors import QladderError
 from qladder.readers import limits
+from qladder.readers.results.reader import find_runs, read_runs
+from qladder.readers.results.runs import Run
 from qladder.readers.sources import WeightSource
 from qladder.readers.tables.containers.array_values import read_array, read_values
-from qladder.readers.tables.grid import Grid, Table
+from qladder.readers.tables.containers.json_tables import check_repeats
+from qladder.readers.tables.containers.nested import (
+    CONTAINERS,
+    follow,
+    holds_sample,
+    is_list,
+    read_nested,
+    read_part,
+)
+from qladder.readers.tables.formats.biom import is_biom_json, read_biom_json
+from qladder.readers.tables.grid import Grid, Table, glance
 from qladder.readers.tables.layout import find_table
 from qladder.readers.tables.number_cells import cell_text
-from qladder.readers.tables.options import TableOptions, listing, pick, quoted
-from qladder.readers.tables.selection import select
-from qladder.readers.tables.vocabulary import is_weight_name
-from qladder.readers.tables.weights import weigh
+from qladder.readers.tables.options import TableOptions, pick, quoted
+from qladder.readers.tables.selection import read_sample
+from qladder.readers.tables.shot_rows import repeats_like_shots
+from qladder.readers.tables.vocabulary import is_details_key, is_measurement_key, is_weight_name
 from qladder.spelling import option
-
-_LISTS = (list, tuple, np.ndarray)
-_CONTAINERS = (Mapping, *_LISTS)
-
-# Qiskit's results hold their counts 4 levels down.
-_SEARCH_DEPTH = 6
 
 
 def read_container(value: Any, options: TableOptions) -> WeightSource:
-    """The weights in a sequence, array, mapping, Series or DataFrame."""
+    """The weights in a sequence, array, mapping, Series, DataFrame or device's result."""
+    runs = find_runs(value)
+    if runs is not None and not _names_a_key(value, runs, options):
+        return read_runs(runs, options)
+    if is_biom_json(value):
+        return read_biom_json(value, options)
+    options.check_one_choice()
     # A pandas object can exist only if pandas is loaded already.
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(value, pandas.DataFrame):
@@ -58,20 +70,24 @@ def read_container(value: Any, options: TableOptions) -> WeightSource:
     return _read_list(items, options)
 
 
+def _names_a_key(value: Any, runs: Sequence[Run], options: TableOptions) -> bool:
+    """Whether the user points into a result's JSON by a path, and not at a register or circuit."""
+    given = [str(choice) for choice in (options.row, options.column) if choice is not None]
+    if len(given) != 1 or given[0].isdecimal() or any(given[0] in run.registers for run in runs):
+        return False
+    return isinstance(follow(value, given[0]), CONTAINERS)
+
+
 def _all_are(items: Iterable[Any], kinds: type | tuple[type, ...]) -> bool:
     seen = set(map(type, items))
     return bool(seen) and all(issubclass(kind, kinds) for kind in seen)
-
-
-def _is_list(value: Any) -> bool:
-    return isinstance(value, _LISTS) and getattr(value, "ndim", 1) > 0
 
 
 def _read_list(items: list[Any], options: TableOptions) -> WeightSource:
     if _all_are(items, Mapping):
         return _read_records(items, None, options)
     is_chosen = options.row is not None or options.column is not None
-    if not items or not all(map(_is_list, items)) or (options.observations and not is_chosen):
+    if not items or not all(map(is_list, items)) or (options.observations and not is_chosen):
         return read_values(items, "the list", options)
     width = max(map(len, items))
     limits.check_table_size(len(items), len(items) * width)
@@ -80,7 +96,7 @@ def _read_list(items: list[Any], options: TableOptions) -> WeightSource:
     rows = [tuple(map(cell_text, row)) for row in items]
     lines = [line for line, row in enumerate(rows, 1) if row]
     grid = Grid([row for row in rows if row], lines, line_word="item")
-    return weigh(select(find_table(grid, options), options), options)
+    return read_sample(find_table(grid, options), options)
 
 
 def _read_records(
@@ -88,12 +104,21 @@ def _read_records(
 ) -> WeightSource:
     """Mappings as the rows of a table. A key that a row lacks is not one of its outcomes."""
     keys = list(dict.fromkeys(key for record in records for key in record))
-    if options.row is not None and any(len(record) < len(keys) for record in records):
+    nesting = {key for record in glance(records) for key in record if holds_sample(record[key])}
+    names = [str(key) for key in keys if key not in nesting]
+    # Beside containers of numbers, a plain number is a count only if its name or the user says so.
+    is_nested = bool(nesting) and not any(is_weight_name(name) for name in names)
+    if options.row is not None and (is_nested or any(len(x) < len(keys) for x in records)):
         row = pick(options.row, index, len(records), "row")
-        return _within(f"row {row + 1}", records[row], options)
-    if len(records) == 1 and not any(is_weight_name(str(key)) for key in keys):
+        return read_part(f"row {row + 1}", records[row], options, read_container)
+    if is_nested and len(records) > 1 and str(options.column) not in names:
+        whole = records if index is None else dict(zip(index, records, strict=True))
+        if source := read_nested(whole, options, read_container):
+            return source
+    if len(records) == 1 and not any(map(is_weight_name, names)):
         return _read_mapping(records[0], options)
     limits.check_table_size(len(records), len(records) * len(keys))
+    check_repeats(value for record in records for value in record.values())
     rows = [tuple(cell_text(record.get(key)) for key in keys) for record in records]
     return _read_rows(rows, keys, index, options)
 
@@ -108,18 +133,24 @@ def _read_columns(
 
 
 def _read_rows(
-    rows: list[tuple[str, ...]], keys: Iterable[Any], index: list[str] | None, options: TableOptions
+    rows: list[tuple[str, ...]],
+    keys: Iterable[Any],
+    index: list[str] | None,
+    options: TableOptions,
+    is_numbered: bool = False,
 ) -> WeightSource:
     if not rows or not rows[0]:
         raise QladderError("There are no values in the table.")
-    return weigh(select(Table(rows, tuple(map(cell_text, keys)), index), options), options)
+    table = Table(rows, tuple(map(cell_text, keys)), index, is_numbered=is_numbered)
+    return read_sample(table, options)
 
 
 def _read_mapping(mapping: Mapping[Any, Any], options: TableOptions) -> WeightSource:
     limits.check_outcomes(len(mapping))
     values = list(mapping.values())
-    if any(issubclass(kind, _CONTAINERS) for kind in set(map(type, values))):
+    if any(issubclass(kind, CONTAINERS) for kind in set(map(type, values))):
         return _read_nested(mapping, options)
+    check_repeats(values)
     if options.observations:
         raise QladderError(
             f"A mapping holds counts already. Leave out {option('observations', True)}."
@@ -130,66 +161,45 @@ def _read_mapping(mapping: Mapping[Any, Any], options: TableOptions) -> WeightSo
 
 def _read_nested(mapping: Mapping[Any, Any], options: TableOptions) -> WeightSource:
     """A table by columns or by rows, several samples by name, or counts among other details."""
+    if str(mapping.get("cirq_type")) == "pandas.DataFrame":
+        return _read_saved_frame(mapping, options)
     values, keys = list(mapping.values()), [cell_text(key) for key in mapping]
     choice = options.row if options.column is None else options.column
     names_row = options.row is not None and str(options.row) in keys
-    if all(map(_is_list, values)) and len(set(map(len, values))) == 1 and not names_row:
-        if not any(isinstance(item, _CONTAINERS) for column in values for item in column[:1]):
-            return _read_columns(mapping, options)
-    elif _all_are(values, Mapping) and len(values) > 1 and str(choice) not in keys:
-        shares_keys = all(value.keys() == values[0].keys() for value in values)
-        if shares_keys and (len(values[0]) == 1 or choice in values[0]):
-            return _read_records(values, keys, options)
-    found = dict(_samples_in(mapping, "", options.observations, _SEARCH_DEPTH))
-    paths = list(found)
-    if not found:
-        return read_values(values, "the mapping", replace(options, observations=False), keys)
-    if choice is not None:
-        path = paths[pick(choice, paths, len(paths), "column" if options.row is None else "row")]
-    elif len(paths) == 1 and (
-        options.observations
-        or is_weight_name(paths[0].rpartition(".")[2])
-        or not any(isinstance(value, Real) for value in values)
+    if options.row is None and all(map(_is_column_of_shots, keys, values)):
+        return _read_columns({key: list(x.values()) for key, x in mapping.items()}, options)
+    if not any(
+        is_details_key(key) and holds_sample(x) for key, x in zip(keys, values, strict=True)
     ):
-        path = paths[0]
-    else:
-        raise QladderError(
-            f"The counts could be under these keys: {listing(range(len(paths)), paths)}. "
-            f"Choose one with {option('column')}."
-        )
-    return _within(f"key {quoted(path)}", found[path], options)
+        if all(map(is_list, values)) and len(set(map(len, values))) == 1 and not names_row:
+            if not any(isinstance(item, CONTAINERS) for column in values for item in column[:1]):
+                return _read_columns(mapping, options)
+        elif _all_are(values, Mapping) and len(values) > 1 and str(choice) not in keys:
+            shares_keys = all(value.keys() == values[0].keys() for value in values)
+            if shares_keys and (len(values[0]) == 1 or choice in values[0]):
+                return _read_records(values, keys, options)
+    source = read_nested(mapping, options, read_container)
+    return source or read_values(values, "the mapping", replace(options, observations=False), keys)
 
 
-def _samples_in(
-    container: Any, prefix: str, observations: bool, depth: int
-) -> Iterator[tuple[str, Any]]:
-    """The containers of numbers inside a container, by dotted path."""
-    items = container.items() if isinstance(container, Mapping) else enumerate(container, 1)
-    for key, value in items:
-        if not (isinstance(value, Mapping) or _is_list(value)) or not len(value):
-            continue
-        path = prefix + cell_text(key)
-        inner = value.values() if isinstance(value, Mapping) else value
-        if not any(isinstance(item, _CONTAINERS) for item in inner):
-            if observations or any(isinstance(item, Real) for item in inner):
-                yield path, value
-        elif _is_list(value) and len(value) > 1 and all(map(_is_flat, value)):
-            yield path, value
-        elif depth:
-            yield from _samples_in(value, f"{path}.", observations, depth - 1)
+def _read_saved_frame(frame: Mapping[str, Any], options: TableOptions) -> WeightSource:
+    """A DataFrame from `cirq.to_json`, such as a result's data."""
+    names, rows = follow(frame, "columns.data"), frame.get("data")
+    if not (is_list(names) and isinstance(rows, list) and all(map(is_list, rows))) or any(
+        len(row) != len(names) for row in rows
+    ):
+        raise QladderError("The saved DataFrame is damaged. Save it again.")
+    cells = [tuple(map(cell_text, row)) for row in rows]
+    return _read_rows(cells, names, None, options, is_numbered=True)
 
 
-def _is_flat(value: Any) -> bool:
-    inner = value.values() if isinstance(value, Mapping) else value if _is_list(value) else None
-    return inner is not None and not any(isinstance(item, _CONTAINERS) for item in inner)
-
-
-def _within(where: str, value: Any, options: TableOptions) -> WeightSource:
-    try:
-        source = read_container(value, replace(options, row=None, column=None))
-    except QladderError as error:
-        raise QladderError(f"In {where}: {error}") from None
-    return replace(source, description=f"{where}, {source.description}")
+def _is_column_of_shots(name: str, column: Any) -> bool:
+    """Whether this is a column of `result.data.to_json()`, which maps row numbers to shots."""
+    if not is_measurement_key(name) or not isinstance(column, Mapping):
+        return False
+    is_numbered = list(map(str, column)) == list(map(str, range(len(column))))
+    shots = list(column.values())
+    return is_numbered and _all_are(shots, int) and repeats_like_shots(shots)
 
 
 def _pandas_values(series: Any) -> Any:
@@ -211,11 +221,14 @@ def _read_series(series: Any, options: TableOptions) -> WeightSource:
     # The index of observations only numbers them.
     labels = None if options.observations else series.index.tolist()
     is_numbered = series.index.dtype.kind in "iu" and series.index.is_unique
-    return read_values(_pandas_values(series), what, options, labels, not is_numbered)
+    name = series.name if isinstance(series.name, str) else ""
+    name = name if _pandas_labels(series.index) is None else ""
+    return read_values(_pandas_values(series), what, options, labels, not is_numbered, name)
 
 
 def _read_frame(frame: Any, options: TableOptions) -> WeightSource:
     limits.check_table_size(len(frame), frame.size)
     columns = [map(cell_text, _pandas_values(column)) for _, column in frame.items()]
     rows = list(zip(*columns, strict=True))
-    return _read_rows(rows, frame.columns, _pandas_labels(frame.index), options)
+    labels = _pandas_labels(frame.index)
+    return _read_rows(rows, frame.columns, labels, options, is_numbered=labels is None)

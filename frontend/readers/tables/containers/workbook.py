@@ -19,6 +19,8 @@ from qladder.readers.tables.options import TableOptions, listing, pick
 from qladder.readers.text import printable
 from qladder.spelling import option
 
+WORKBOOK_SIGNATURE = b"PK\x03\x04"
+
 _FORMULA_END = rb"(?:</(?:\w+:)?f>|<(?:\w+:)?f\b[^<>]*/>)"
 _FORMULA = re.compile(_FORMULA_END)
 _FORMULA_WITHOUT_RESULT = re.compile(_FORMULA_END + rb"(?!\s*<(?:\w+:)?v>[^<])")

@@ -17,7 +17,7 @@ from qladder.readers.tables.number_cells import is_number
 from qladder.readers.tables.options import TableOptions, quoted
 from qladder.readers.tables.plain_text.delimiters import find_delimiter, split_line
 from qladder.readers.tables.plain_text.spaced import row_splitter
-from qladder.readers.tables.vocabulary import is_label_name, is_missing
+from qladder.readers.tables.vocabulary import is_label_name, is_missing, is_weight_name
 
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?', re.I)
 _DECORATION = re.compile(r"```\w*\s*|(?=.*(?:---|===))[-=+|: ]+")
@@ -87,10 +87,14 @@ def _remove_comments(
     width = Counter(len(split_line(line, delimiter)) for line in sample).most_common(1)[0][0]
     comments, kept = [], []
     data = {i for i in marked if _is_data(lines[i], delimiter, width, options.observations)}
+    preamble = _preamble(lines, marked, data, delimiter, width)
+    data -= preamble
     for index in marked:
         is_header = str(index + 1) == str(options.header)
         if is_header:
             lines[index] = lines[index].lstrip("# ")
+        elif index in preamble:
+            comments.append(index)
         elif _is_marked_header(lines[index], delimiter, width):
             continue
         elif index in data or (data and _is_hashtag_row(lines[index], delimiter, width)):
@@ -116,6 +120,30 @@ def _remove_comments(
             f"such as line {index + 1}: {quoted(texts[index])}."
         )
     return header, tuple(notes)
+
+
+def _preamble(
+    lines: Sequence[str], marked: Sequence[int], data: set[int], delimiter: str, width: int
+) -> set[int]:
+    """The comments above a header that starts with #, whatever they hold."""
+    is_marked = set(marked)
+    first = next((i for i, x in enumerate(lines) if x.strip() and i not in is_marked), len(lines))
+    above = [index for index in marked if index < first]
+    if len(above) < 2 or first == len(lines):
+        return set()
+    names = split_line(lines[above[-1]].lstrip("# "), delimiter)
+    if above[-1] in data and not is_label_name(names[0]):
+        return set()
+    is_named = any(is_label_name(name) or is_weight_name(name) for name in names)
+    is_wide = width > 2 and not _PLAIN_COMMENT.match(lines[above[-1]])
+    if len(names) == width and (is_named or is_wide):
+        return set(above[:-1])
+
+    def shape(index: int) -> list[bool]:
+        return [bool(is_number(cell)) for cell in split_line(lines[index], delimiter)[1:]]
+
+    # Under a doubtful header, a line shaped like a row may be a hashtag with its count.
+    return {index for index in above[:-1] if index not in data or shape(index) != shape(first)}
 
 
 def _is_data(line: str, delimiter: str, width: int, observations: bool) -> bool:

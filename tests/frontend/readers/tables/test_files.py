@@ -149,7 +149,7 @@ def test_numbers_and_labels_are_read_as_meant(text, expected):
     ("text", "flag", "cure", "expected"),
     [
         ("name,x,y\na,1,2\nb,3,4", "--column", {"column": "y"}, [2, 4]),
-        ("name,count,percent\na,1,25\nb,3,75", "--column", {"column": "Count"}, [1, 3]),
+        ("name,count,freq\na,1,90\nb,3,10", "--column", {"column": "Count"}, [1, 3]),
         ("10,5\n30,7\n20,1", "--column", {"column": 2}, [5, 7, 1]),
         ("a,b\n1,4\n2,5\n3,6", "--column", {"column": "a"}, [1, 2, 3]),
         ("Site 1 5\nSite 2 9", "--column", {"column": 3, "labels": "none"}, [5, 9]),
@@ -384,7 +384,7 @@ def test_bad_options_are_named_as_the_caller_writes_them(options):
     keyword = next(iter(options))
     assert f"--{keyword}" in refusal("1", **options)
     with pytest.raises(QladderError, match=f"{keyword}="):
-        TableOptions(**options)
+        read_table(b"1", "-", TableOptions(**options))
 
 
 SURVEY = """plot,oak,elm,ash,ash,Notes

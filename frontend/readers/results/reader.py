@@ -1,0 +1,103 @@
+"""Finds a device's result in a value, and reads the circuit and registers that were chosen."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from qladder.estimators.errors import QladderError
+from qladder.readers import limits
+from qladder.readers.results.braket_results import braket_runs
+from qladder.readers.results.cirq_results import cirq_runs
+from qladder.readers.results.qiskit_results import qiskit_runs
+from qladder.readers.results.runs import Run, library_of, no_shots_error, well_formed
+from qladder.readers.sources import WeightSource
+from qladder.readers.tables.containers.array_values import read_values
+from qladder.readers.tables.options import (
+    TableOptions,
+    numbered,
+    offer,
+    pick,
+    pick_several,
+    quoted,
+    spelled_choices,
+)
+from qladder.spelling import option
+
+# `run_batch` gives lists of lists, which a user may save under a key or two.
+_WRAPPING_DEPTH = 4
+# A mapping with more keys than this is data, not a wrapper.
+_WRAPPING_KEYS = 1000
+
+
+def find_runs(value: Any) -> list[Run] | None:
+    """One run for each circuit in a result, or in the results that a value holds; else None."""
+    with well_formed():
+        return _runs_in(value, _WRAPPING_DEPTH)
+
+
+def _runs_in(value: Any, depth: int) -> list[Run] | None:
+    if not isinstance(value, Mapping | list | tuple) and library_of(value) == {"builtins"}:
+        return None
+    for reader in cirq_runs, qiskit_runs, braket_runs:
+        if (runs := reader(value)) is not None:
+            return runs
+    if not depth:
+        return None
+    if isinstance(value, list | tuple) and value and _runs_in(value[0], depth - 1) is not None:
+        runs = []
+        for number, item in enumerate(value, 1):
+            if (found := _runs_in(item, depth - 1)) is None:
+                raise QladderError(f"Item {number} is not a device's result, as the first is.")
+            runs += found
+            limits.check_runs(len(runs))
+        return runs
+    if isinstance(value, Mapping) and len(value) <= _WRAPPING_KEYS:
+        held = [(str(key), _runs_in(item, depth - 1)) for key, item in value.items()]
+        if any(found is not None for _, found in held):
+            return [
+                replace(run, name=run.name or key) for key, found in held for run in found or ()
+            ]
+    return None
+
+
+def read_runs(runs: Sequence[Run], options: TableOptions) -> WeightSource:
+    """`row` chooses among circuits, and `column` among registers."""
+    if not any(run.registers for run in runs):
+        raise no_shots_error()
+    row, column = options.row, options.column
+    names = [run.name for run in runs]
+    if row is None and column is not None and not any(any(run.registers) for run in runs):
+        row, column = column, None  # With no register to name, either option means the circuit.
+    if row is None and len(runs) > 1:
+        choices = spelled_choices("row", range(len(runs)), names)
+        raise QladderError(f"The result holds {len(runs):,} circuits. {offer(choices, len(runs))}")
+    index = 0 if row is None else pick(row, names, len(runs), "circuit", "row")
+    run = runs[index]
+    registers = _chosen_registers(run, column)
+    outcomes, counts = run.tally(registers)
+    what = [f"{run.tool} result"]
+    if len(runs) > 1:
+        what.append(f"circuit {numbered(index, names)}")
+    if any(registers):
+        what.append(f"shots of {' with '.join(map(quoted, registers))}")
+    return read_values(counts or (), ", ".join(what), TableOptions(totals="keep"), outcomes)
+
+
+def _chosen_registers(run: Run, column: str | int | None) -> list[str]:
+    """The registers that `column` lists, or the only one."""
+    names = list(run.registers)
+    if column is not None and names:
+        return [names[index] for index in pick_several(column, names, "register")]
+    if len(names) > 1:
+        numbers = ",".join(str(number + 1) for number in range(len(names)))
+        is_plain = all(re.fullmatch(r"[^\W\d]\w*", name) for name in names)
+        joint = option("column", ",".join(names) if is_plain else numbers)
+        choices = spelled_choices("column", range(len(names)), names)
+        raise QladderError(
+            f"The result holds {len(names):,} registers. Read one, or several together. "
+            + offer([*choices, joint])
+        )
+    return names

@@ -1,0 +1,225 @@
+"""Finds the counts among other details in nested containers, and only on evidence."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from qladder.estimators.errors import QladderError
+from qladder.readers.sources import WeightSource
+from qladder.readers.tables.containers.json_tables import Repeated, check_repeats
+from qladder.readers.tables.number_cells import cell_text, is_number
+from qladder.readers.tables.options import (
+    CHOICES_SHOWN,
+    TableOptions,
+    offer,
+    pick,
+    quoted,
+    together,
+)
+from qladder.readers.tables.vocabulary import (
+    is_counts_key,
+    is_data_key,
+    is_details_key,
+    is_setting,
+    is_weight_name,
+)
+from qladder.spelling import option
+
+LISTS = (list, tuple, np.ndarray)
+CONTAINERS = (Mapping, *LISTS)
+
+# Qiskit's results hold their counts 4 levels down.
+_SEARCH_DEPTH = 6
+_OUTCOME = re.compile(r"[01][01 ]+|0x[0-9a-f]+|\([01](?:, ?[01])+\)")
+
+Path = tuple[str, ...]
+Reader = Callable[[Any, TableOptions], WeightSource]
+
+
+def is_list(value: Any) -> bool:
+    return isinstance(value, LISTS) and getattr(value, "ndim", 1) > 0
+
+
+def holds_sample(value: Any) -> bool:
+    """Whether a value is, or holds, a container of numbers."""
+    return any(_holds_numbers(part) for _, part in _parts([value]))
+
+
+def follow(value: Any, path: str) -> Any:
+    """What lies at a dotted path, whose lists count from 1; None if nothing does."""
+    for key, item in _items(value):
+        if path == key:
+            return item
+        if path.startswith(f"{key}.") and (found := follow(item, path[len(key) + 1 :])) is not None:
+            return found
+    return None
+
+
+def read_nested(value: Any, options: TableOptions, read: Reader) -> WeightSource | None:
+    """The part that the user chose or the evidence points to; None if no part holds a sample."""
+    choice = options.row if options.column is None else options.column
+    parts = dict(_parts(value))
+    # Text comes last, as it can only be observations or quoted counts.
+    samples = {p: part for p, part in parts.items() if options.observations or _holds_numbers(part)}
+    samples |= {p: part for p, part in parts.items() if _may_hold_numbers(part)}
+    paths = [".".join(path) for path in samples]
+    if choice is not None and str(choice) not in paths and not str(choice).isdecimal():
+        part = follow(value, str(choice))
+        if isinstance(part, CONTAINERS):
+            return read_part(f"key {quoted(choice)}", part, options, read)
+    if not samples:
+        return None
+    if choice is not None:
+        keyword = "column" if options.row is None else "row"
+        path = list(samples)[pick(choice, paths, len(paths), "key", keyword)]
+    elif len(evident := _evident(value, samples, options)) == 1:
+        path = evident[0]
+    else:
+        raise _undecided(samples, options, read)
+    where = f"key {quoted('.'.join(path))}"
+    try:
+        return read_part(where, samples[path], options, read)
+    except QladderError:
+        # A part with rows of its own would advise options that cannot reach into it.
+        if _has_rows(samples[path]) and _cures({path: samples[path]}, options, read):
+            raise _undecided({path: samples[path]}, options, read) from None
+        raise
+
+
+def read_part(where: str, part: Any, options: TableOptions, read: Reader) -> WeightSource:
+    check_repeats([part])
+    try:
+        source = read(part, replace(options, row=None, column=None))
+    except QladderError as error:
+        raise QladderError(f"In {where}: {error}") from None
+    return replace(source, description=f"{where}, {source.description}")
+
+
+def _items(value: Any) -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        yield from ((cell_text(key), item) for key, item in value.items())
+    elif is_list(value):
+        yield from ((str(number), item) for number, item in enumerate(value, 1))
+
+
+def _members(container: Any) -> Any:
+    return container.values() if isinstance(container, Mapping) else container
+
+
+def _is_flat(value: Any) -> bool:
+    is_container = isinstance(value, Mapping) or is_list(value)
+    return is_container and not any(isinstance(item, CONTAINERS) for item in _members(value))
+
+
+def _has_rows(value: Any) -> bool:
+    return is_list(value) and len(value) > 1 and all(map(_is_flat, value))
+
+
+def _parts(container: Any, above: Path = ()) -> Iterator[tuple[Path, Any]]:
+    """The flat containers and the tables inside a container."""
+    for key, value in _items(container):
+        if isinstance(value, Repeated) or _has_rows(value) or (_is_flat(value) and len(value)):
+            yield (*above, key), value
+        elif len(above) < _SEARCH_DEPTH:
+            yield from _parts(value, (*above, key))
+
+
+def _holds_numbers(part: Any) -> bool:
+    if isinstance(part, Repeated):
+        return False
+    return _has_rows(part) or any(isinstance(item, Real) for item in _members(part))
+
+
+def _may_hold_numbers(part: Any) -> bool:
+    """Whether a part holds only numbers or outcomes in quotes, or hides behind repeated keys."""
+    if isinstance(part, Repeated) or any(isinstance(item, Repeated) for item in _members(part)):
+        return True
+    return all(
+        isinstance(item, str) and (is_number(item.strip()) or _OUTCOME.fullmatch(item))
+        for item in _members(part)
+    )
+
+
+def _evident(value: Any, samples: Mapping[Path, Any], options: TableOptions) -> list[Path]:
+    """The parts with the strongest evidence of being the sample."""
+    found = [path for path in samples if not any(map(is_details_key, path))]
+    if options.observations:
+        return found
+    names = {path: next((k for k in reversed(path) if not k.isdecimal()), "") for path in found}
+    by_name = [path for path in found if is_counts_key(names[path])]
+    by_outcomes = [path for path in found if _is_keyed_by_outcomes(samples[path])]
+    if by_name or by_outcomes:
+        return list(dict.fromkeys(by_name + by_outcomes))
+    rivals = [
+        p for p, part in samples.items() if isinstance(part, Repeated) or _holds_numbers(part)
+    ]
+    only = rivals or list(samples)
+    if (
+        len(only) != 1
+        or only[0] not in found
+        or any(is_setting(k) for k, _ in _items(samples[only[0]]))
+    ):
+        return []
+    name, rest = names[only[0]], list(_beside(value, only[0]))
+    is_plain = is_data_key(name) and not any(isinstance(item, Real) for item in _members(value))
+    return only if not rest or is_plain or is_weight_name(name) else []
+
+
+def _is_keyed_by_outcomes(part: Any) -> bool:
+    if not isinstance(part, Mapping):
+        return False
+    keys = [cell_text(key) for key in part]
+    # Keys such as 10 and 11 could be the numbers of qubits; a leading zero makes them bits.
+    is_padded = any(key[0] in "0(" or len(key) > 2 for key in keys if key)
+    return sorted(keys) == ["0", "1"] or (is_padded and all(map(_OUTCOME.fullmatch, keys)))
+
+
+def _beside(value: Any, path: Path) -> Iterator[Any]:
+    """All else that a container holds."""
+    for key, item in _items(value):
+        if key != path[0]:
+            yield item
+        elif len(path) > 1:
+            yield from _beside(item, path[1:])
+
+
+def _undecided(samples: Mapping[Path, Any], options: TableOptions, read: Reader) -> QladderError:
+    check_repeats(part for path, part in samples.items() if is_counts_key(path[-1]))
+    cures = _cures(samples, options, read)
+    if not cures:
+        check_repeats(samples.values())
+        paths = ", ".join(quoted(".".join(path)) for path in islice(samples, CHOICES_SHOWN))
+        return QladderError(f"There are no usable counts under any of the keys {paths}.")
+    return QladderError(f"Nothing says which part, if any, holds the counts. {offer(cures)}")
+
+
+def _cures(samples: Mapping[Path, Any], options: TableOptions, read: Reader) -> list[str]:
+    """Options that have been tried, and work."""
+
+    def works(part: Any, observations: bool) -> bool:
+        try:
+            read_part("", part, replace(options, observations=observations), read)
+        except QladderError:
+            return False
+        return True
+
+    cures = []
+    likely_first = sorted(samples, key=lambda path: any(map(is_details_key, path)))
+    for path in likely_first[:CHOICES_SHOWN]:
+        part, name = samples[path], ".".join(path)
+        column = option("column", f"name:{name}" if name.isdecimal() else name)
+        if works(part, options.observations):
+            cures.append(column)
+            continue
+        if not options.observations and works(part, True):
+            cures.append(together(column, option("observations", True)))
+        rows = islice(_items(part), 3) if _has_rows(part) else ()
+        cures += [option("column", f"{name}.{k}") for k, row in rows if works(row, False)]
+    return cures

@@ -1,0 +1,1 @@
+"""Tables in formats that say themselves where the counts are."""

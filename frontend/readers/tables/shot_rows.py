@@ -1,0 +1,68 @@
+"""Tells a column with one shot a row, as in Cirq's `result.data`, from a column of counts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from qladder.estimators.arrays import Floats
+from qladder.estimators.errors import QladderError
+from qladder.readers.tables.grid import Sample, glance
+from qladder.readers.tables.headers import holds_numbers
+from qladder.readers.tables.number_cells import are_whole
+from qladder.readers.tables.options import TableOptions, offer, together
+from qladder.readers.tables.vocabulary import is_measurement_key, is_weight_name, names_qubits
+from qladder.spelling import option
+
+# In fewer rows than this, repeats say little.
+_FEWEST_ROWS = 8
+# Rows for each distinct value: enough to suspect shots, and enough to doubt the user's choice.
+_SUSPECT, _OVERWHELMING = 2, 8
+
+
+def repeats_like_shots(values: Sequence[object] | Floats, times: int = _SUSPECT) -> bool:
+    """Whether a few values recur over many rows."""
+    return len(values) >= max(_FEWEST_ROWS, times * len(set(values)))
+
+
+def are_shots(sample: Sample, values: Floats, options: TableOptions, notes: list[str]) -> bool:
+    """Whether to count the values as shots. Stops, or adds a note, where they may be either."""
+    name, counting = sample.name, option("observations", True)
+    is_key, labels = bool(is_measurement_key(name)), sample.labels
+    # The index of a DataFrame that was filtered or sorted no longer counts up.
+    is_indexed = is_key and bool(labels) and holds_numbers(list(map(str, glance(labels or ()))))
+    if (labels and not sample.is_numbered and not is_indexed) or options.labels is not None:
+        return False
+    if (is_weight_name(name) and name[1:]) or not are_whole(values):
+        return False
+    as_counts = option("labels", "none")
+    if options.column is None and name:
+        as_counts = together(option("column", name), as_counts)
+    repeats = repeats_like_shots(values)
+    if names_qubits(name) or (is_key and repeats):
+        notes[:] = [note for note in notes if not note.endswith("labels, not counts.")]
+        notes.append(f"Each row was read as one shot. If these are counts, add {as_counts}")
+        return True
+    varies = values.min() < values.max()
+    if sample.is_numbered and not name.isdecimal() and not is_weight_name(name):
+        is_short_list = len(set(values)) == len(values) < _FEWEST_ROWS
+        times = _SUSPECT if options.column is None else _OVERWHELMING
+        if (is_key and not is_short_list) or (varies and repeats_like_shots(values, times)):
+            raise QladderError(
+                f"Each row of {sample.what} could be one shot, or the count of an outcome. "
+                + offer([counting, as_counts])
+            )
+        # The shots of a wide register seldom repeat.
+        repeats = is_key or len(values) >= _FEWEST_ROWS
+    if repeats and varies:
+        notes.append(f"Each value was read as a count. If each is one shot, add {counting}")
+    return False
+
+
+def shots_of(sample: Sample, values: Floats) -> list[int]:
+    """The values as whole numbers, with all the digits that a register past 53 bits has."""
+    cells = sample.values.tolist() if isinstance(sample.values, np.ndarray) else sample.values
+    return [
+        int(cell if str(cell).isdecimal() else x) for cell, x in zip(cells, values, strict=True)
+    ]

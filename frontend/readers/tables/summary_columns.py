@@ -1,0 +1,90 @@
+"""Finds columns that are worked out from the others, and so hold no counts of their own."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from itertools import product
+
+from qladder.readers.tables.grid import Row, Table, glance
+from qladder.readers.tables.options import numbered
+from qladder.readers.tables.vocabulary import is_total
+from qladder.spelling import option
+
+_SUMMARIES: dict[str, Callable[[list[float]], float]] = {
+    "the sum of the others": sum,
+    "the number of the others": len,
+    "the number of the others that are not zero": lambda values: sum(map(bool, values)),
+}
+_SUMMARY_NAME = re.compile(
+    r"(?:num|n[_. ]|no\.? of|number).+|.*(?:total|richness|depth|count).*|sum|all|reads|size", re.I
+)
+# Summaries stand at the edges, at most this many at each.
+_EDGE = 3
+# Counts do not agree by chance in this many rows, and more need not be looked at.
+_SURE_ROWS, _ROWS_SEEN = 3, 12
+# Shares that were rounded for print, as a part of the largest.
+_ROUNDED = 0.02
+
+
+def find_summaries(table: Table, columns: Sequence[int], row: int, notes: list[str]) -> list[int]:
+    """Those of a row's `columns` to leave out. One that may agree by chance is only mentioned."""
+    if table.names is None and len(table.rows) < _SURE_ROWS:
+        return []
+    seen = dict.fromkeys([table.rows[row], *table.rows[:_ROWS_SEEN]])
+    rows = [values for cells in seen if any(values := _numbers(cells, columns))]
+    size = len(columns)
+    # The most columns first, as a total leaves out a richness beside it.
+    for lead, trail in sorted(product(range(_EDGE + 1), repeat=2), key=sum, reverse=True):
+        outer, inner = [*range(lead), *range(size - trail, size)], slice(lead, size - trail)
+        if not rows or not outer or size - len(outer) < 2:
+            continue
+        found = {columns[j]: _summary(rows, j, inner) for j in outer}
+        if not all(found.values()):
+            continue
+        is_named = all(_SUMMARY_NAME.fullmatch(table.name(j)) for j in found)
+        if len(found) == 1 and all(is_total(table.name(j)) for j in found):
+            return []  # A plain total is left to the rules for totals.
+        is_sure = is_named or len(rows) >= _SURE_ROWS
+        for column, summary in found.items():
+            name = numbered(column, table.names)
+            notes.append(
+                f"Left out column {name}, which is {summary}. To count it, add "
+                + option("totals", "keep")
+                if is_sure
+                else f"Column {name} is {summary}, but was kept. If it is no outcome, list it "
+                f"among the labels with {option('labels')}."
+            )
+        return list(found) if is_sure else []
+    return []
+
+
+def sums_up(table: Table, column: int, others: Sequence[int]) -> bool:
+    """Whether a column is the sum of several others."""
+    rows = [_numbers(row, [column, *others]) for row in table.rows[:_ROWS_SEEN]]
+    return len(others) > 1 and all(row and math.isclose(row[0], sum(row[1:])) for row in rows)
+
+
+def are_proportional(table: Table, first: int, second: int) -> bool:
+    """Whether two columns give one distribution, as counts and their shares do."""
+    pairs = [pair for row in glance(table.rows) if (pair := _numbers(row, (first, second)))]
+    tops = [max(values) for values in zip(*pairs, strict=True)]
+    if not tops or not all(tops):
+        return False
+    return all(abs(a / tops[0] - b / tops[1]) <= _ROUNDED for a, b in pairs)
+
+
+def _numbers(row: Row, columns: Sequence[int]) -> list[float]:
+    """The values in some columns, or none if one is not a plain number."""
+    try:
+        return [float(row[column].removesuffix("%").replace(",", ".")) for column in columns]
+    except ValueError:
+        return []
+
+
+def _summary(rows: Sequence[list[float]], column: int, inner: slice) -> str:
+    for words, work_out in _SUMMARIES.items():
+        if all(math.isclose(row[column], work_out(row[inner])) for row in rows):
+            return words
+    return ""
