@@ -1,13 +1,15 @@
 """How finely rotations must be synthesised, and the program in which they are."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache
 from itertools import groupby
 
 import cirq
 
 from qladder.compiler.pipeline import Compilation
-from qladder.compiler.program import Block, Call, LevelCircuit, Program, Step, total, undone, uses
+from qladder.compiler.program import Block, Call, Program, Step, total, undone, uses
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import SYNTHESIS_SHARE
 from qladder.passes.clifford_t.synthesise_rotations import FINEST_PRECISION, synthesise_rotations
@@ -28,10 +30,12 @@ def rotation_precisions(compilation: Compilation, power: int = 0) -> list[float]
 
     Levels share the plan's reserve equally. Errors add up over the rotations of the deepest
     Grover circuit (the estimator's, or `power` if that is deeper), and an operator error e moves a
-    probability by at most 2e.
+    probability by at most 2e. Windows spend a reserve of the failure chance instead: an error e in
+    the state adds at most e to the root of any chance.
     """
     plan, assumed = compilation.plan, compilation.oracle.assumed_cost
     reserve = SYNTHESIS_SHARE * plan.goal.tolerance / len(plan.levels)
+    root_reserve = (1 - math.sqrt(1 - SYNTHESIS_SHARE)) * math.sqrt(plan.goal.failure)
 
     @cache
     def in_block(block: Block) -> int:
@@ -39,12 +43,14 @@ def rotation_precisions(compilation: Compilation, power: int = 0) -> list[float]
         return own + block.queries * (assumed.rotations if assumed else 0)
 
     precisions = []
-    for planned, level, effort in zip(
-        plan.levels, compilation.rotations.levels, compilation.efforts, strict=True
+    for planned, budget, level, effort in zip(
+        plan.levels, plan.budgets, compilation.rotations.levels, compilation.efforts, strict=True
     ):
         deepest = level.amplified(max(effort.deepest, power))
         rotations = total(deepest, in_block)
         exposure = 2 * abs(planned.weight) * rotations
+        if budget.window is not None:
+            exposure = rotations * reserve / (root_reserve / len(plan.levels))
         precisions.append(reserve / max(exposure, reserve / _COARSEST_PRECISION))
     return precisions
 
@@ -59,7 +65,7 @@ def synthesised(
             f"rotations would need a precision of {min(precisions):.1e}, finer than their "
             "double-precision angles; use the fused strategy or a larger epsilon"
         )
-    angles = sum(_angles(level.calls + level.reflections) for level in compilation.rotations.levels)
+    angles = sum(_angles(level.all_calls) for level in compilation.rotations.levels)
     if angles > MAX_SYNTHESISED:
         raise QladderError(
             f"these circuits hold {angles:,} rotations to synthesise, past the limit of "
@@ -77,7 +83,8 @@ def synthesised(
         reflections = [
             part for call in level.reflections * bool(power) for part in expander.calls(call)
         ]
-        levels.append(LevelCircuit(tuple(calls), level.good, tuple(reflections)))
+        rest = replace(level, calls=(), reflections=()).rewritten(expander.all_calls)
+        levels.append(replace(rest, calls=tuple(calls), reflections=tuple(reflections)))
     return Program("clifford-t", tuple(levels), program.roles)
 
 
@@ -101,6 +108,9 @@ class _Expander:
     def calls(self, call: Call) -> tuple[Call, ...]:
         calls = tuple(self._forward(call))
         return undone(calls) if call.inverted else calls
+
+    def all_calls(self, calls: Sequence[Call]) -> tuple[Call, ...]:
+        return tuple(part for call in calls for part in self.calls(call))
 
     def _forward(self, call: Call) -> Iterator[Call]:
         for repetition in range(call.repetitions):

@@ -1,21 +1,25 @@
 """The passes in order. Each stage is compiled when it is first asked for, and only once."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 
 import cirq
+import numpy as np
 
 from qladder.compiler.allocation import allocate
 from qladder.compiler.lowering.fused import lower_fused
 from qladder.compiler.lowering.grover import add_reflections
 from qladder.compiler.lowering.ladder import lower_ladder
 from qladder.compiler.lowering.phase_estimation import add_phase_estimation
+from qladder.compiler.lowering.window.shot import add_windows
 from qladder.compiler.oracles.oracle import Oracle
-from qladder.compiler.program import Block, LevelCircuit, Program
+from qladder.compiler.program import Block, Program
 from qladder.estimators.amplitude.iterative import Effort
 from qladder.estimators.amplitude.sampling import level_effort
-from qladder.estimators.plan import FusedLevel, LadderLevel, Plan
+from qladder.estimators.amplitude.window.law import Window
+from qladder.estimators.plan import LadderLevel, Plan
 from qladder.estimators.strategies import Strategy
 from qladder.hardware.devices import Device
 from qladder.passes.clifford_t.isolate_rotations import isolate_rotations
@@ -30,13 +34,16 @@ from qladder.passes.simplify import simplify
 
 def program_width(oracle: Oracle, strategy: Strategy, reuse_ancillas: bool = True) -> int:
     """The qubits that a program will need, known before any planning."""
-    system = 2 * oracle.index_qubits + oracle.purifying_qubits
+    system = oracle.width + (oracle.width if oracle.density else oracle.index_qubits)
     own = strategy.halving_qubits + strategy.dilation_qubits + strategy.extra_qubits(reuse_ancillas)
     return system + own
 
 
 class Compilation:
-    """A plan and an oracle on their way to a device, or to all-to-all CZ gates without one."""
+    """A plan and an oracle on their way to a device, or to all-to-all CZ gates without one.
+
+    `windows` replace those of the plan. With none, the program has no phase register.
+    """
 
     def __init__(
         self,
@@ -47,9 +54,13 @@ class Compilation:
         seed: int = 0,
         reuse_ancillas: bool = True,
         phase_qubits: int = 0,
+        windows: Sequence[Window | None] | None = None,
     ) -> None:
         self.plan, self.oracle, self.device = plan, oracle, device
         self.seed, self.reuse_ancillas, self.phase_qubits = seed, reuse_ancillas, phase_qubits
+        planned = [budget.window for budget in plan.budgets] * (plan.estimator == "window")
+        self.windows = planned if windows is None else windows
+        self.dithers: list[float] = np.random.default_rng(seed).random(len(self.windows)).tolist()
 
     @cached_property
     def efforts(self) -> list[Effort]:
@@ -58,14 +69,26 @@ class Compilation:
 
     @cached_property
     def abstract(self) -> Program:
-        fused = [level for level in self.plan.levels if isinstance(level, FusedLevel)]
-        ladder = [level for level in self.plan.levels if isinstance(level, LadderLevel)]
-        return lower_fused(fused, self.oracle) if fused else lower_ladder(ladder, self.oracle)
+        parts = [self._lowered(at, part) for at, part in enumerate(self.plan.parts or [self.plan])]
+        extra = tuple(dict.fromkeys(qubit for part in parts for qubit in part.roles["extra"]))
+        levels = tuple(level for part in parts for level in part.levels)
+        return Program("abstract", levels, {**parts[0].roles, "extra": extra})
+
+    def _lowered(self, part: int, plan: Plan) -> Program:
+        fused = [level for level in plan.levels if not isinstance(level, LadderLevel)]
+        ladder = [level for level in plan.levels if isinstance(level, LadderLevel)]
+        return (
+            lower_fused(fused, self.oracle, part)
+            if fused
+            else lower_ladder(ladder, self.oracle, part)
+        )
 
     @cached_property
     def logical(self) -> Program:
         program = allocate(self.abstract) if self.reuse_ancillas else self.abstract
         program = replace(add_reflections(program), stage="logical")
+        if self.windows:
+            return add_windows(program, self.windows, self.dithers)
         return add_phase_estimation(program, self.phase_qubits) if self.phase_qubits else program
 
     @cached_property
@@ -135,10 +158,9 @@ class Compilation:
             return Block(block.name, circuit.freeze(), block.queries)
 
         levels = tuple(
-            LevelCircuit(
-                level.calls,
-                tuple({layout[q]: bit for q, bit in pattern.items()} for pattern in level.good),
-                level.reflections,
+            replace(
+                level,
+                good=tuple({layout[q]: bit for q, bit in good.items()} for good in level.good),
             )
             for level in program.with_blocks(stage, routed).levels
         )
@@ -153,4 +175,5 @@ class Compilation:
                 runs[call.block] += call.repetitions * max(effort.calls, 1)
             for call in level.reflections:
                 runs[call.block] += (effort.calls - effort.shots) // 2
+            runs.update(call.block for call in level.joints)
         return {block: runs[block] / max(runs.values()) for block in program.blocks}

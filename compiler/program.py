@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import cirq
 
@@ -76,6 +77,17 @@ Step = Call | Repeat
 
 
 @dataclass(frozen=True, eq=False)
+class Coherent:
+    """A shot of the window estimator: the level circuit, then runs of Grover steps.
+
+    `joints` holds what comes before, between and after those: two entries more than `powers`.
+    """
+
+    joints: tuple[tuple[Call, ...], ...] = ((), ())
+    powers: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
 class LevelCircuit:
     """One level (the paper's V_j with its state preparation).
 
@@ -86,6 +98,22 @@ class LevelCircuit:
     calls: tuple[Call, ...]
     good: tuple[Mapping[cirq.Qid, int], ...]
     reflections: tuple[Call, ...] = ()
+    coherent: Coherent | None = None
+
+    @property
+    def joints(self) -> tuple[Call, ...]:
+        return () if self.coherent is None else tuple(chain(*self.coherent.joints))
+
+    @property
+    def all_calls(self) -> tuple[Call, ...]:
+        """Each call that any of its circuits is made of, once."""
+        return (*self.calls, *self.reflections, *self.joints)
+
+    def rewritten(self, rewrite: Callable[[Sequence[Call]], tuple[Call, ...]]) -> "LevelCircuit":
+        coherent = self.coherent and replace(
+            self.coherent, joints=tuple(map(rewrite, self.coherent.joints))
+        )
+        return LevelCircuit(rewrite(self.calls), self.good, rewrite(self.reflections), coherent)
 
     @property
     def grover_step(self) -> tuple[Call, ...]:
@@ -93,8 +121,19 @@ class LevelCircuit:
         return (about_good, *undone(self.calls), about_start, *self.calls)
 
     def amplified(self, power: int) -> tuple[Step, ...]:
-        """The level circuit followed by `power` Grover steps."""
-        return (*self.calls, Repeat(self.grover_step, power)) if power else self.calls
+        """The level circuit followed by `power` Grover steps.
+
+        A `coherent` level sets its own steps, so any power above 0 gives its whole shot.
+        """
+        if not power:
+            return self.calls
+        if self.coherent is None:
+            return (*self.calls, Repeat(self.grover_step, power))
+        opening, first, *rest = self.coherent.joints
+        steps: list[Step] = [*opening, *self.calls, *first]
+        for times, joint in zip(self.coherent.powers, rest, strict=True):
+            steps += [Repeat(self.grover_step, times), *joint]
+        return tuple(steps)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +150,7 @@ class Program:
 
     @property
     def blocks(self) -> list[Block]:
-        calls = (call for level in self.levels for call in (*level.calls, *level.reflections))
+        calls = (call for level in self.levels for call in level.all_calls)
         return list(dict.fromkeys(call.block for call in calls))
 
     def patterns(self, level: LevelCircuit) -> list[str]:
@@ -125,11 +164,7 @@ class Program:
         def relinked(calls: Sequence[Call]) -> tuple[Call, ...]:
             return tuple(replace(call, block=blocks[call.block]) for call in calls)
 
-        levels = tuple(
-            LevelCircuit(relinked(level.calls), level.good, relinked(level.reflections))
-            for level in self.levels
-        )
-        return Program(stage, levels, self.roles)
+        return Program(stage, tuple(level.rewritten(relinked) for level in self.levels), self.roles)
 
     def transformed(
         self, stage: str, transformer: Callable[[cirq.FrozenCircuit], cirq.AbstractCircuit]
@@ -151,6 +186,13 @@ class Program:
             for call in level.calls:
                 verb = "undo" if call.inverted else "call"
                 lines.append(f"  {verb} {names[call.block]} x {call.repetitions}")
+            if level.coherent and level.coherent.powers:
+                joints = [
+                    " + ".join(names[c.block] for c in joint) for joint in level.coherent.joints
+                ]
+                runs = ["the level", *(f"{power} Grover steps" for power in level.coherent.powers)]
+                order = chain(*zip(joints, runs, strict=False), joints[-1:])
+                lines.append(f"  its shot: {', '.join(order)}")
         return "\n".join(lines)
 
 

@@ -10,7 +10,7 @@ from qladder.compiler.program import Call
 
 
 class Routine(NamedTuple):
-    """`name` is prepare, mark, threshold, unmark or transform."""
+    """`name` is prepare, mark, threshold, unmark, transform or swap test."""
 
     name: str
     calls: tuple[Call, ...]
@@ -40,6 +40,6 @@ def _labels(calls: Sequence[Call]) -> Iterator[tuple[str, int]]:
         elif call.block.name.startswith("mark"):
             name = "unmark" if call.inverted else "mark"
         else:
-            name = "prepare" if call.block.name == "prepare" else "transform"
+            name = call.block.name if call.block.name in ("prepare", "swap test") else "transform"
         yield name, fetched
         returned += is_fetch and call.inverted

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import cirq
 import numpy as np
 
+from qladder.compiler.oracles.parts import Part
 from qladder.compiler.program import LevelCircuit, Program, Step, unrolled, uses
 from qladder.estimators.arrays import Floats
-from qladder.estimators.plan import Plan
+from qladder.estimators.plan import Plan, Term
 from qladder.estimators.qsp.response import response
 from qladder.hardware.fusion import WiredMatrix
 from qladder.hardware.qsim import FusedBlock, QsimState, qsim_numbers
@@ -23,10 +24,11 @@ class Simulated(NamedTuple):
     drift: float
 
 
-def spectral_probabilities(plan: Plan, probabilities: Floats) -> list[float]:
-    """sum_i p_i A_j(p_i) for each level, in a time that does not depend on the qubits."""
-    values, counts = np.unique(probabilities[probabilities > 0], return_counts=True)
-    sums = (float((counts * values) @ response(level)(values)) for level in plan.levels)
+def spectral_probabilities(plan: Plan, *spectra: Floats) -> list[float]:
+    """sum_i p_i A_j(p_i) for each level, given the p_i of each of the plan's terms."""
+    distinct = [np.unique(p[p > 0], return_counts=True) for p in spectra]
+    levels = zip(plan.levels, (distinct[owner] for owner in plan.owners), strict=True)
+    sums = (float((counts * p) @ response(level)(p)) for level, (p, counts) in levels)
     return [min(max(total, 0.0), 1.0) for total in sums]
 
 
@@ -55,6 +57,18 @@ class QsimRunner:
             for pattern in level.good
         )
         return Simulated(min(good / float(weights.sum()), 1.0), state.drift)
+
+    def readings(
+        self,
+        level: LevelCircuit,
+        register: Sequence[cirq.Qid],
+        done: Callable[[int], None] = lambda gates: None,
+    ) -> tuple[Floats, float]:
+        """The chance of each value of `register` after a level's coherent shot, and the drift."""
+        state = self.final_state(level.amplified(1), done)
+        tensor = state.vector().reshape((2,) * len(self._wires))
+        read = Part(tuple(self._wires[qubit] for qubit in register), Term(1, 1 << len(register)))
+        return read.spectrum(tensor, density=False), state.drift
 
     def final_state(
         self, steps: Sequence[Step], done: Callable[[int], None] = lambda gates: None

@@ -1,7 +1,7 @@
 """What the user asks for, and how it maps to a planner's goal and back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
 
 import numpy as np
@@ -9,10 +9,9 @@ import numpy as np
 from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import Functional, Tsallis
-from qladder.estimators.plan import Goal
+from qladder.estimators.plan import MAX_OUTCOMES, Estimator, Goal, Term
 
-ENTROPIES = ("shannon", "tsallis", "renyi", "power-sum")
-MAX_OUTCOMES = 2**40
+ENTROPIES = ("shannon", "von-neumann", "tsallis", "renyi", "power-sum")
 # The exponential of more than this would overflow a double.
 _LARGEST_EXPONENT = 700.0
 # Nats in one unit, and the unit's name.
@@ -25,6 +24,8 @@ class Problem:
 
     Every entropy is planned as the Tsallis entropy T of its order, which stays accurate near
     order 1. The circuits measure `shift + scale * T`: the entropy, or for Renyi the power sum.
+    With `density` it is of a density matrix, whose eigenvalues are the p_i. With `mutual` it is the
+    mutual information of two parts.
     """
 
     entropy: str
@@ -33,6 +34,8 @@ class Problem:
     confidence: float
     base: str
     functional: Functional
+    density: bool = False
+    mutual: bool = False
 
     @property
     def unit(self) -> str:
@@ -42,7 +45,12 @@ class Problem:
     def title(self) -> str:
         if self.entropy == "custom":
             return str(getattr(self.functional, "name", "functional"))
-        name = "Power sum" if self.entropy == "power-sum" else f"{self.entropy.title()} entropy"
+        if self.mutual:
+            return "Quantum mutual information" if self.density else "Mutual information"
+        if self.density and (self.entropy, self.order) == ("power-sum", 2):
+            return "Purity"
+        name = self.entropy.replace("-", " ").title() + " entropy"
+        name = "Power sum" if self.entropy == "power-sum" else name
         return name if self.order is None else f"{name} of order {self.order:.12g}"
 
     @property
@@ -53,8 +61,23 @@ class Problem:
     def shift(self) -> float:
         return float(self.measures_power_sum)
 
-    def goal(self, outcomes: int, max_grover_power: int | None = None) -> Goal:
+    def about(self, *, density: bool, mutual: bool = False) -> "Problem":
+        """The same entropy of a density matrix or of a distribution, or of two parts of one."""
+        entropy = "von-neumann" if density and self.entropy == "shannon" else self.entropy
+        return replace(self, entropy=entropy, density=density, mutual=mutual)
+
+    def goal(
+        self,
+        outcomes: int,
+        max_grover_power: int | None = None,
+        *,
+        estimator: Estimator = "iterative",
+        relative: bool = False,
+        terms: tuple[Term, ...] = (),
+    ) -> Goal:
+        """With `relative`, a Renyi entropy above order 1 is planned on its own error."""
         check_outcomes(outcomes)
+        relative = relative and self._takes_logarithm and self._order > 1 and outcomes > 1
         tolerance = self.epsilon / abs(self.scale) if self.scale else math.inf
         if self.entropy != "custom":
             widest = self._largest(outcomes)
@@ -65,7 +88,9 @@ class Problem:
                     f"outcomes; choose one of at most {max(1.0, span):.3g}"
                 )
             if self._takes_logarithm:
-                ratio = math.expm1(min(self.epsilon * self._renyi_slope, _LARGEST_EXPONENT))
+                reach = min(self.epsilon * self._renyi_slope, _LARGEST_EXPONENT)
+                # An estimate is never put below the least power sum, which an additive error uses.
+                ratio = -math.expm1(-reach) if relative else math.expm1(reach)
                 tolerance = ratio * self._least_power_sum(outcomes) / abs(self.scale)
             tolerance = min(tolerance, max(1.0, widest))
         if not tolerance > 0:
@@ -75,7 +100,17 @@ class Problem:
             )
         # A tiny confidence would round to a failure chance of 1.
         failure = min(1 - self.confidence, math.nextafter(1, 0))
-        return Goal(self.functional, outcomes, tolerance, failure, max_grover_power)
+        return Goal(
+            self.functional,
+            outcomes,
+            tolerance,
+            failure,
+            max_grover_power,
+            estimator,
+            relative,
+            self.density,
+            terms,
+        )
 
     def finish(self, planned: float, outcomes: int) -> float:
         """The quantity asked for, from a value of the planned functional, kept within its range."""
@@ -99,12 +134,18 @@ class Problem:
             return (self._order * math.log(top) + rest) / self.scale / _BASES[self.base][0] + 0.0
         return self.finish(self.functional.value(probabilities), len(probabilities))
 
-    def error_from(self, planned_error: float, outcomes: int) -> float:
-        """The most that an error in the planned functional can move the quantity asked for."""
+    def error_from(self, planned_error: float, outcomes: int, relative: bool = False) -> float:
+        """The most that an error in the planned functional can move the quantity asked for.
+
+        A `relative` error is in units of the goal's gauge.
+        """
         error = abs(self.scale) * planned_error
         if not self._takes_logarithm:
             return error
-        return math.log1p(error / self._least_power_sum(outcomes)) / self._renyi_slope
+        ratio = error / self._least_power_sum(outcomes)
+        if relative:
+            ratio = ratio / (1 - ratio) if ratio < 1 else math.inf
+        return min(math.log1p(ratio) / self._renyi_slope, self.finish(math.inf, outcomes))
 
     @property
     def _order(self) -> float:
@@ -112,7 +153,10 @@ class Problem:
 
     @property
     def _has_logarithm(self) -> bool:
-        return self.entropy in ("shannon", "renyi") or (self.entropy, self.order) == ("tsallis", 1)
+        return self.entropy in ("shannon", "von-neumann", "renyi") or (
+            self.entropy,
+            self.order,
+        ) == ("tsallis", 1)
 
     @property
     def _takes_logarithm(self) -> bool:
@@ -159,13 +203,17 @@ def pose(
     if entropy not in ENTROPIES:
         raise QladderError(f"unknown entropy {entropy!r}; choose from {', '.join(ENTROPIES)}")
     order = None if order is None else _number("the order", order, math.inf)
-    if entropy == "shannon":
+    if entropy in ("shannon", "von-neumann"):
         if order not in (None, 1):
-            raise QladderError("Shannon entropy has order 1; for another, choose tsallis or renyi")
+            raise QladderError(
+                f"{entropy.title()} entropy has order 1; for another, choose tsallis or renyi"
+            )
         order = None
     elif order is None:
         raise QladderError(f"{entropy} needs an order, such as 2")
-    problem = Problem(entropy, order, epsilon, confidence, base, Tsallis(order or 1.0))
+    problem = Problem(
+        entropy, order, epsilon, confidence, base, Tsallis(order or 1.0), entropy == "von-neumann"
+    )
     if base != "e" and not problem.unit:
         raise QladderError(f"{entropy} has no logarithm, so no base applies; leave the base out")
     return problem
@@ -173,7 +221,7 @@ def pose(
 
 def check_outcomes(outcomes: object) -> int:
     if not isinstance(outcomes, Integral) or not 1 <= int(outcomes) <= MAX_OUTCOMES:
-        raise QladderError(f"the number of outcomes must be from 1 to 2^40, not {outcomes!r}")
+        raise QladderError(f"the number of outcomes must be from 1 to 2^128, not {outcomes!r}")
     return int(outcomes)
 
 

@@ -14,12 +14,14 @@ if TYPE_CHECKING:
 class Strategy:
     """A `ladder` is Algorithm 2: it walks on the Hermitian dilation, which controls the oracle.
 
+    A `certified` strategy chooses its parameters by cost, for any estimator and kind of error.
     `planner` is named and not imported, as the command line lists strategies before scipy loads.
     """
 
     name: str
     planner: str
     ladder: bool
+    certified: bool = True
 
     def plan(self, goal: Goal) -> Plan:
         plan: Plan = resolve_name(f"qladder.estimators.{self.planner}")(goal)
@@ -41,7 +43,7 @@ class Strategy:
 STRATEGIES = {
     strategy.name: strategy
     for strategy in (
-        Strategy("paper", "paper.planner:plan_paper", ladder=True),
+        Strategy("paper", "paper.planner:plan_paper", ladder=True, certified=False),
         Strategy("tuned", "tuned.planner:plan_tuned", ladder=True),
         Strategy("fused", "fused.planner:plan_fused", ladder=False),
         Strategy("single", "fused.planner:plan_single", ladder=False),

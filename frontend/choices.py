@@ -4,6 +4,7 @@ from collections.abc import Collection
 
 from qladder.estimators.errors import QladderError
 
+ESTIMATORS = ("iterative", "window")
 BACKENDS = ("auto", "qsim", "spectral", "qvm")
 STAGES = ("logical", "decomposed", "routed", "native", "clifford-t")
 PASSES = ("abstract", "logical", "merged", "decomposed", "routed", "native", "rotations")

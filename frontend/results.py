@@ -47,6 +47,10 @@ class Result(Shown):
     qubits: Qubits
     bias_bound: float
     notes: tuple[str, ...]
+    estimator: str = "iterative"
+    subsystem: tuple[str, ...] | None = None
+    mutual_with: tuple[str, ...] | None = None
+    rank: int | None = None
 
     def to_json(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -159,11 +159,15 @@ class Counter:
         return known[0], known[1], known[2], timeline
 
     def _sampled_powers(self, index: int) -> range:
-        """Two Grover steps show what each one adds."""
+        """Two Grover steps show what each one adds. A window has only its one shot."""
+        if self._compilation.windows:
+            return range(1, 2)
         return range(3 if self._compilation.efforts[index].deepest else 1)
 
     def _over_shots(self, index: int, by_power: Sequence[int]) -> int:
         effort = self._compilation.efforts[index]
+        if self._compilation.windows:
+            return effort.shots * by_power[-1]
         step = max((after - before for before, after in pairwise(by_power)), default=0)
         # A Grover step holds two calls.
         return effort.shots * by_power[0] + ((effort.calls - effort.shots) * step + 1) // 2

@@ -19,8 +19,8 @@ from qladder.passes.gates.controls import Pattern, controlled
 from qladder.passes.gates.slots import Slot
 
 
-def lower_ladder(levels: Sequence[LadderLevel], oracle: Oracle) -> Program:
-    builder = LadderBuilder(oracle)
+def lower_ladder(levels: Sequence[LadderLevel], oracle: Oracle, part: int = 0) -> Program:
+    builder = LadderBuilder(oracle, part)
     circuits = tuple(builder.level(level) for level in levels)
     return Program(
         "abstract", circuits, builder.dilation.roles | {"extra": tuple(builder.ancillas)}
@@ -33,8 +33,8 @@ def wished_wire(ancilla: cirq.Qid) -> cirq.Qid:
 
 
 class LadderBuilder:
-    def __init__(self, oracle: Oracle) -> None:
-        self.dilation = Dilation(oracle)
+    def __init__(self, oracle: Oracle, part: int = 0) -> None:
+        self.dilation = Dilation(oracle, part)
         self.ancillas: dict[cirq.Qid, None] = {}
         self._blocks: dict[tuple[object, ...], Block] = {}
 

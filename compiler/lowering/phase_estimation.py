@@ -20,7 +20,7 @@ def add_phase_estimation(program: Program, phase_qubits: int) -> Program:
     """
     register = tuple(cirq.NamedQubit.range(phase_qubits, prefix="phase"))
     spread = Call(Block("spread", cirq.FrozenCircuit(cirq.H.on_each(register))))
-    read = Call(Block("inverse Fourier transform", _inverse_fourier_transform(register)))
+    read = Call(Block("inverse Fourier transform", inverse_fourier_transform(register)))
 
     @cache
     def under(control: cirq.Qid, block: Block, negated: bool) -> Call:
@@ -40,7 +40,7 @@ def add_phase_estimation(program: Program, phase_qubits: int) -> Program:
     return Program(program.stage, levels, {**program.roles, "phase": register})
 
 
-def _inverse_fourier_transform(register: tuple[cirq.Qid, ...]) -> cirq.FrozenCircuit:
+def inverse_fourier_transform(register: tuple[cirq.Qid, ...]) -> cirq.FrozenCircuit:
     """Qubit j holds the phase 2^j y / 2^n, and ends with the j-th most significant bit of y."""
     ops = []
     for position in reversed(range(len(register))):

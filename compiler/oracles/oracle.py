@@ -8,9 +8,11 @@ from functools import cached_property
 import cirq
 import numpy as np
 
+from qladder.compiler.oracles.parts import Part, density_parts, measured_parts
 from qladder.compiler.oracles.preparation import prepare_state
 from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
+from qladder.estimators.plan import Term
 from qladder.passes.gates.slots import Fence
 from qladder.passes.reduce_gates import reduce_gates
 
@@ -42,13 +44,36 @@ class OracleCost:
 
 
 class Oracle(ABC):
+    """With `density`, the question is about density matrices, and `outcomes` bounds the rank."""
+
     outcomes: int
+    density: bool = False
     purifying_qubits: int = 0
     assumed_cost: OracleCost | None = None
 
-    @property
+    @cached_property
     def index_qubits(self) -> int:
         return max(1, (self.outcomes - 1).bit_length())
+
+    @property
+    def width(self) -> int:
+        return self.index_qubits + self.purifying_qubits
+
+    @cached_property
+    def parts(self) -> tuple[Part, ...]:
+        """What is asked about: the index, unless it is a sum over several parts."""
+        return (Part(tuple(range(self.index_qubits)), Term(1, self.outcomes)),)
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """As a goal takes them: none, for a single entropy."""
+        terms = tuple(part.term for part in self.parts)
+        return () if terms == ((1, self.outcomes),) else terms
+
+    @property
+    def spectra(self) -> list[Floats]:
+        """Each part's probabilities, for simulators and for the exact value."""
+        raise QladderError("an oracle that has only a cost cannot be simulated")
 
     @property
     def too_large(self) -> bool:
@@ -75,6 +100,13 @@ class AssumedOracle(Oracle):
     def __init__(self, outcomes: int, cost: OracleCost, purifying_qubits: int = 0) -> None:
         self.outcomes, self.assumed_cost, self.purifying_qubits = outcomes, cost, purifying_qubits
 
+    @staticmethod
+    def in_place_of(oracle: Oracle, cost: OracleCost) -> "AssumedOracle":
+        assumed = AssumedOracle(oracle.outcomes, cost, oracle.purifying_qubits)
+        assumed.index_qubits, assumed.parts = oracle.index_qubits, oracle.parts
+        assumed.density = oracle.density
+        return assumed
+
     def _gates(self, qubits: Sequence[cirq.Qid], controllable: bool) -> cirq.Circuit:
         return cirq.Circuit(Fence().on_each(*qubits))
 
@@ -87,6 +119,10 @@ class WeightsOracle(Oracle):
         scaled = weights / weights.max()
         self.probabilities: Floats = scaled / scaled.sum()
         self.outcomes = len(weights)
+
+    @property
+    def spectra(self) -> list[Floats]:
+        return [self.probabilities]
 
     @property
     def too_large(self) -> bool:
@@ -109,21 +145,48 @@ class GeneralOracle(WeightsOracle):
         super().__init__(np.random.default_rng(0).uniform(1, 2, outcomes))
 
 
-class CircuitOracle(Oracle):
-    """Any unitary circuit. The qubits that are not in `index` purify."""
+class GeneralState(Oracle):
+    """Stands for any purified density matrix of this size and rank."""
 
-    def __init__(self, circuit: cirq.AbstractCircuit, index: Sequence[cirq.Qid]) -> None:
-        self._circuit = circuit
-        self._order = [*index, *sorted(circuit.all_qubits() - set(index))]
-        self.outcomes = 1 << len(index)
-        self.purifying_qubits = len(self._order) - len(index)
+    density = True
+
+    def __init__(self, dimension: int, rank: int) -> None:
+        self.outcomes, self.index_qubits = rank, max(1, (dimension - 1).bit_length())
+        self.purifying_qubits = (rank - 1).bit_length()
+
+    def _gates(self, qubits: Sequence[cirq.Qid], controllable: bool) -> cirq.Circuit:
+        amplitudes = np.random.default_rng(0).normal(size=(1 << self.width, 2)) @ [1, 1j]
+        return prepare_state(amplitudes / np.linalg.norm(amplitudes), qubits)
+
+
+class CircuitOracle(Oracle):
+    """Any unitary circuit. The qubits that are neither in `index` nor in `partner` purify.
+
+    A `partner` asks for its mutual information with the index. `rank` is a promise.
+    """
+
+    def __init__(
+        self,
+        circuit: cirq.AbstractCircuit,
+        index: Sequence[cirq.Qid],
+        partner: Sequence[cirq.Qid] = (),
+        *,
+        density: bool = False,
+        rank: int | None = None,
+    ) -> None:
+        self._circuit, asked, self.density = circuit, [*index, *partner], density
+        self._order = [*asked, *sorted(circuit.all_qubits() - set(asked))]
+        self.index_qubits, self.purifying_qubits = len(asked), len(self._order) - len(asked)
+        sizes = len(index), len(partner)
+        self.parts = density_parts(*sizes, self.width, rank) if density else measured_parts(*sizes)
+        self.outcomes = 1 << len(asked) if partner else self.parts[0].term.outcomes
 
     @property
     def rough_gates(self) -> int:
         return sum(map(len, self._circuit))
 
     @cached_property
-    def probabilities(self) -> Floats:
+    def spectra(self) -> list[Floats]:
         """By simulating the oracle alone."""
         if len(self._order) > MAX_SIMULATED_QUBITS:
             raise QladderError(
@@ -131,10 +194,8 @@ class CircuitOracle(Oracle):
                 f"{MAX_SIMULATED_QUBITS}); `resources` and `compile` need no simulation"
             )
         state = self._circuit.final_state_vector(qubit_order=self._order, dtype=np.complex128)
-        weights: Floats = (np.abs(state.reshape(self.outcomes, -1)) ** 2).sum(axis=1)
-        # Rounding leaves about 1e-32 on impossible outcomes, which a small order would magnify.
-        weights[weights < 1e-26] = 0
-        return weights / float(weights.sum())
+        tensor = state.reshape((2,) * self.width)
+        return [part.spectrum(tensor, self.density) for part in self.parts]
 
     def _gates(self, qubits: Sequence[cirq.Qid], controllable: bool) -> cirq.Circuit:
         return self._circuit.unfreeze().transform_qubits(

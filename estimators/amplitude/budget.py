@@ -1,4 +1,4 @@
-"""Sharing an error and a failure chance between levels at the least cost."""
+"""Sharing an error and a failure chance between iteratively estimated levels, at least cost."""
 
 import math
 from collections.abc import Sequence
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from qladder.estimators.amplitude.binomial import shots_factor
 from qladder.estimators.amplitude.iterative import LEAST_COSTED_ERROR
-from qladder.estimators.amplitude.stages import final_width, position
+from qladder.estimators.amplitude.stages import final_width, growing_width, position
 from qladder.estimators.errors import QladderError
-from qladder.estimators.plan import Budget
+from qladder.estimators.plan import Budget, guessing_error
 
 # The cost is nearly a power of the error, so the split settles within a few rounds.
 ROUNDS = 3
@@ -21,22 +21,23 @@ ROOM = 1 - 1e-12
 
 
 def approximate_calls(
-    error: float, failure: float, ceiling: float, max_power: int | None = None
+    error: float, failure: float, ceiling: float, max_power: int | None = None, growth: float = 1.0
 ) -> float:
     """A formula that tracks `worst_effort(...).calls`, for planners' inner loops.
 
-    It is smooth, except that it drops to 0 where error >= ceiling / 2 and no shot is needed.
+    It is smooth, except that it drops to 0 where a guess is close enough.
     """
-    if min(1.0, ceiling) <= 2 * error:
+    if guessing_error(ceiling, growth) <= error:
         return 0.0
-    end = position(ceiling)
-    target = min(end, final_width(0.0, end, error))
+    end = position(ceiling * growth)
+    enough = growing_width(error, ceiling) if growth > 1 else 0.0
+    target = min(end, max(enough, final_width(0.0, end, error)))
     longest = math.inf if max_power is None else 2 * max_power + 1
 
     # While there are few stages, all run at the depth that is monotone up to the ceiling.
     first = min(longest, max(1.0, 1 / end - 1))
-    growth = 1 - target / end
-    shallow = (1 + growth / 3) * shots_factor(failure / (1 + growth)) / (first * target)
+    gain = 1 - target / end
+    shallow = (1 + gain / 3) * shots_factor(failure / (1 + gain)) / (first * target)
     # With many, the depth doubles at each, and a half to a third of the monotone range is sure.
     spread = 1 + 1 / max(0.5, 1 - 2 * end)
     deep = 4.2 * spread * shots_factor(failure / 4)
@@ -54,16 +55,19 @@ class _Demand:
     queries: float
     ceiling: float
     max_power: int | None
+    growth: float
 
     def cost(self, error: float, failure: float) -> float:
         """Queries, held at their last value where the level would turn free, to keep a slope."""
         error = min(error, 0.49 * self.ceiling)
-        return self.queries * approximate_calls(error, failure, self.ceiling, self.max_power)
+        return self.queries * approximate_calls(
+            error, failure, self.ceiling, self.max_power, self.growth
+        )
 
     @property
     def unmeasured_error(self) -> float:
-        """What it adds to the total error to guess half the ceiling and take no shots."""
-        return self.weight * self.ceiling / 2
+        """What it adds to the total error to guess and take no shots."""
+        return self.weight * guessing_error(self.ceiling, self.growth)
 
 
 def split_budget(
@@ -73,6 +77,7 @@ def split_budget(
     error: float,
     failure: float,
     max_power: int | None = None,
+    growth: float = 1.0,
 ) -> tuple[Budget, ...]:
     """Budgets with sum |w| error <= error and sum failure <= failure, for the fewest queries."""
     if not (error > 0 and 0 < failure < 1):
@@ -81,7 +86,7 @@ def split_budget(
             "the error must be positive and the chance between 0 and 1"
         )
     levels = [
-        _Demand(abs(weight), cost, min(1.0, ceiling), max_power)
+        _Demand(abs(weight), cost, min(1.0, ceiling), max_power, growth)
         for weight, cost, ceiling in zip(weights, queries, ceilings, strict=True)
     ]
     idle_failure = failure * LEAST_FAILURE_SHARE / max(1, len(levels))
@@ -95,7 +100,11 @@ def split_budget(
             shares, total = _share(measured, error, failure)
     return tuple(
         Budget(
-            *shares.get(j, (max(level.ceiling / 2, LEAST_COSTED_ERROR), idle_failure)), ceilings[j]
+            *shares.get(
+                j, (max(guessing_error(level.ceiling, growth), LEAST_COSTED_ERROR), idle_failure)
+            ),
+            ceilings[j],
+            growth,
         )
         for j, level in enumerate(levels)
     )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from qladder.estimators.amplitude.binomial import angle_bounds
 from qladder.estimators.amplitude.grover_powers import clear_lengths
@@ -11,6 +12,7 @@ from qladder.estimators.amplitude.stages import (
     Effort,
     Schedule,
     Stage,
+    growing_width,
     position,
     probability,
     schedule_stages,
@@ -18,7 +20,14 @@ from qladder.estimators.amplitude.stages import (
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import Budget
 
-__all__ = ["AmplitudeEstimate", "Effort", "Measure", "estimate_amplitude", "worst_effort"]
+__all__ = [
+    "AmplitudeEstimate",
+    "Effort",
+    "Measure",
+    "estimate_amplitude",
+    "guessed",
+    "worst_effort",
+]
 
 Measure = Callable[[int, int], int]
 """(Grover power k, shots) -> good outcomes. A shot makes 2k + 1 calls of the level circuit."""
@@ -58,10 +67,9 @@ def estimate_amplitude(
     nothing but the counts that it returns.
     """
     schedule = _first_schedule(budget, max_power)
-    ceiling = min(1.0, budget.ceiling)
     if not schedule.stages:
-        return AmplitudeEstimate(ceiling / 2, 0.0, ceiling, NO_EFFORT)
-    if budget.error < LEAST_RELATIVE_ERROR * ceiling:
+        return guessed(budget)
+    if budget.error < LEAST_RELATIVE_ERROR * min(1.0, budget.ceiling):
         raise QladderError(
             f"a level must be estimated to within {budget.error:.1e}, which double precision "
             "cannot resolve; raise epsilon"
@@ -70,7 +78,9 @@ def estimate_amplitude(
     low, width, failure = 0.0, schedule.width, budget.failure
     likeliest = width / 2
     while True:
-        for option in _options(schedule, low, width, AIM * budget.error, failure, max_power):
+        error = budget.error * _least_gauge(budget, low)
+        aim = AIM * error
+        for option in _options(schedule, low, width, aim, _enough(budget), failure, max_power):
             schedule = option
             if (spent + schedule.worst_effort).within(cap):
                 break
@@ -80,12 +90,17 @@ def estimate_amplitude(
         low, width, likeliest, effort = _run_stage(measure, stage, low, width)
         spent, failure = spent + effort, failure - stage.failure
         schedule = Schedule(stage.target, schedule.stages[1:])
-    rounding = (1 - AIM) * budget.error / 2
+    rounding = (1 - AIM) * error / 2
     least = max(0.0, probability(low) - rounding)
-    most = min(ceiling, probability(low + width) + rounding)
-    reach = budget.error - rounding
+    most = min(budget.highest, probability(low + width) + rounding)
+    reach = error - rounding
     value = min(max(probability(likeliest), most - reach, least), least + reach, most)
     return AmplitudeEstimate(value, least, most, spent)
+
+
+def guessed(budget: Budget) -> AmplitudeEstimate:
+    """The estimate of a level that is too light for a shot."""
+    return AmplitudeEstimate(budget.guess, 0.0, budget.highest, NO_EFFORT)
 
 
 def _first_schedule(budget: Budget, max_power: int | None) -> Schedule:
@@ -96,23 +111,40 @@ def _first_schedule(budget: Budget, max_power: int | None) -> Schedule:
         )
     if max_power is not None and max_power < 0:
         raise QladderError(f"the cap on Grover depth is {max_power}; give 0 or more")
-    width = position(budget.ceiling)
-    if min(1.0, budget.ceiling) <= 2 * budget.error:
+    width = position(budget.highest)
+    if budget.guess <= budget.error:
         return Schedule(width, ())
-    return schedule_stages(0.0, width, AIM * budget.error, budget.failure, max_power)
+    error = AIM * budget.error
+    return schedule_stages(0.0, width, error, budget.failure, max_power, enough=_enough(budget))
+
+
+def _least_gauge(budget: Budget, low: float) -> float:
+    """A probability past its ceiling shows that the gauge, and so the error allowed, has grown."""
+    return max(1.0, probability(low) / budget.ceiling) if budget.growth > 1 else 1.0
+
+
+def _enough(budget: Budget) -> float:
+    return growing_width(AIM * budget.error, budget.ceiling) if budget.growth > 1 else 0.0
 
 
 def _options(
-    current: Schedule, low: float, width: float, error: float, failure: float, max_power: int | None
+    current: Schedule,
+    low: float,
+    width: float,
+    error: float,
+    enough: float,
+    failure: float,
+    max_power: int | None,
 ) -> Iterator[Schedule]:
     """Ways to go on, best first. The current one comes last, and always fits under the cap."""
+    stages = partial(schedule_stages, low, width, failure=failure, max_power=max_power)
     if low == 0 or probability(low + width) == 1:
         # A finer answer is cheap here, and spares an empty level an estimate of `error`.
-        yield schedule_stages(low, width, error / 2, failure, max_power, only_halve=True)
+        yield stages(error / 2, only_halve=True, enough=enough / 2)
     if max_power is not None and min(low, 1 - low - width) < 2 * width:
         # The probability's slope varies by half or more, so a halving may well cheapen the rest.
-        yield schedule_stages(low, width, error, failure, max_power, only_halve=True)
-    fresh = schedule_stages(low, width, error, failure, max_power)
+        yield stages(error, only_halve=True, enough=enough)
+    fresh = stages(error, enough=enough)
     if fresh.worst_effort.calls <= current.worst_effort.calls:
         yield fresh
     yield current

@@ -11,9 +11,11 @@ from qladder.estimators.amplitude.iterative import (
     Effort,
     Measure,
     estimate_amplitude,
-    worst_effort,
+    guessed,
 )
+from qladder.estimators.amplitude.pricing import budget_effort
 from qladder.estimators.amplitude.two_stage import estimate_two_stage, worst_two_stage_effort
+from qladder.estimators.amplitude.two_stage import phase_qubits as two_stage_qubits
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import Plan
 
@@ -31,10 +33,18 @@ class Outcome:
 
 def level_effort(plan: Plan, index: int) -> Effort:
     """The effort that no run of one level exceeds, on any distribution."""
+    budget = plan.budgets[index]
     if plan.estimator == "two-stage":
         _refuse_depth_cap(plan)
-        return worst_two_stage_effort(plan.budgets[index])
-    return worst_effort(plan.budgets[index], plan.goal.max_grover_power)
+        return worst_two_stage_effort(budget)
+    return budget_effort(plan.goal, budget)
+
+
+def phase_qubits(plan: Plan) -> int:
+    """The register that the plan's estimator needs beside the level circuits."""
+    if plan.estimator == "two-stage":
+        return max(map(two_stage_qubits, plan.budgets))
+    return max((budget.window.qubits for budget in plan.budgets if budget.window), default=0)
 
 
 def worst_queries(plan: Plan) -> int:
@@ -62,9 +72,27 @@ def run_on_law(plan: Plan, probabilities: Sequence[float], rng: np.random.Genera
     """Estimate from shots drawn from the exact law, given each level's good probability."""
     if plan.estimator == "iterative":
         return run_on_shots(plan, [law_measure(a, rng) for a in probabilities])
-    _refuse_depth_cap(plan)
     levels = zip(probabilities, plan.budgets, strict=True)
+    if plan.estimator == "window":
+        angles = [b.window.draw_angle(a, rng) if b.window else None for a, b in levels]
+        return run_on_angles(plan, angles)
+    _refuse_depth_cap(plan)
     return combine(plan, [estimate_two_stage(a, budget, rng) for a, budget in levels])
+
+
+def run_on_angles(plan: Plan, angles: Sequence[float | None]) -> Outcome:
+    """Estimate from the angle that each level's window read; None where it has no window."""
+    estimates = []
+    for angle, budget in zip(angles, plan.budgets, strict=True):
+        if budget.window is None or angle is None:
+            estimates.append(guessed(budget))
+        else:
+            # The levels' errors are bounded together, so none has an interval of its own.
+            value = budget.window.probability(angle)
+            estimates.append(
+                AmplitudeEstimate(value, value, value, budget_effort(plan.goal, budget))
+            )
+    return combine(plan, estimates)
 
 
 def run_on_shots(plan: Plan, measures: Sequence[Measure]) -> Outcome:
@@ -88,12 +116,16 @@ def _refuse_depth_cap(plan: Plan) -> None:
 
 
 def combine(plan: Plan, estimates: Sequence[AmplitudeEstimate]) -> Outcome:
-    value, low, high = plan.offset, plan.offset - plan.bias_bound, plan.offset + plan.bias_bound
-    queries = 0
-    for level, estimate in zip(plan.levels, estimates, strict=True):
+    value = low = high = plan.offset
+    queries, error = 0, plan.bias_bound + plan.window_error
+    for level, budget, estimate in zip(plan.levels, plan.budgets, estimates, strict=True):
         ends = (level.weight * estimate.low, level.weight * estimate.high)
+        if not estimate.effort.shots and budget.growth > 1:
+            # Such a level's ceiling is only low in units of the gauge.
+            ends = (level.weight * estimate.value,) * 2
+            error += abs(level.weight) * budget.guess
         value += level.weight * estimate.value
         low += min(ends)
         high += max(ends)
         queries += level.queries * estimate.effort.calls
-    return Outcome(value, low, high, queries, tuple(estimates))
+    return Outcome(value, *plan.goal.widened(low, high, error), queries, tuple(estimates))

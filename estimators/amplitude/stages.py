@@ -114,6 +114,12 @@ def final_width(low: float, high: float, error: float) -> float:
     return math.asin(2 * error / steepness) / (math.pi / 2)
 
 
+def growing_width(error: float, ceiling: float) -> float:
+    """The same anywhere, if past the ceiling the error grows with the interval's low end."""
+    # The span over the error is largest for the interval that starts at the ceiling.
+    return final_width(0.0, position(ceiling + 2 * error), error)
+
+
 def schedule_stages(
     low: float,
     width: float,
@@ -122,9 +128,13 @@ def schedule_stages(
     max_power: int | None,
     *,
     only_halve: bool = False,
+    enough: float = 0.0,
 ) -> Schedule:
-    """The cheapest of a few ways to narrow [low, low + width] until it is 2 error wide."""
-    target = final_width(low, low + width, error)
+    """The cheapest of a few ways to narrow [low, low + width] until it is 2 error wide.
+
+    It also stops at a width that is known to be `enough`.
+    """
+    target = max(enough, final_width(low, low + width, error))
     uncapped = odd_floor(1 / target)
     longest = uncapped if max_power is None else min(uncapped, 2 * max_power + 1)
     shrinks = (2,) if only_halve or longest == uncapped else LAST_SHRINKS

@@ -5,6 +5,7 @@ interval [0, 1] is cut into cells, e is bounded on each by its chord plus a gap,
 those bounds sums to a bound on the bias. docs/certificate.md has the argument in full.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -12,9 +13,10 @@ import numpy as np
 
 from qladder.estimators.arrays import Floats
 from qladder.estimators.certificate.curvature import Curvature
-from qladder.estimators.certificate.envelope import lowest_line
+from qladder.estimators.certificate.envelope import Gauge
 from qladder.estimators.functionals import Functional
-from qladder.estimators.qsp.response import Response
+from qladder.estimators.plan import Plan
+from qladder.estimators.qsp.response import Response, response
 
 # Cells are split until their gaps add at most this share to the bound.
 _SLACK = 1e-3
@@ -26,7 +28,7 @@ _PIECES = 4
 _ROUNDING = 8 * float(np.finfo(float).eps)
 
 # f may be singular at 0, so cells shrink geometrically as far as doubles go: finely over the
-# probabilities that 2^40 outcomes can make matter, then by octaves.
+# probabilities that a built plan can resolve, then by octaves.
 _TOWARDS_ZERO = 2.0 ** -np.concatenate([np.arange(0, 64, 1 / 8), np.arange(64, 1000)])
 
 
@@ -58,7 +60,7 @@ class Certificate:
 
 def certify(
     functional: Functional,
-    outcomes: int,
+    outcomes: int | Gauge,
     offset: float,
     weights: Sequence[float],
     responses: Sequence[Response],
@@ -67,26 +69,47 @@ def certify(
 ) -> Certificate:
     """Bound the bias and the good probabilities over all distributions on `outcomes` outcomes.
 
+    Given a `Gauge` in place of the outcomes, the bounds are in its units.
     The bounds may be loose by about `resolution`, which saves work when the bias is nearly 0.
     """
-    spans = {response.span for response in responses}
-    if len(spans) != 1:
+    domains = {(response.span, response.start) for response in responses}
+    if len(domains) != 1:
         raise ValueError("A certificate needs at least one level, and levels of one kind.")
     combined = np.zeros(max(len(response.coefficients) for response in responses))
     rounding = _ROUNDING * abs(offset)
-    for weight, response in zip(weights, responses, strict=True):
-        combined[: len(response.coefficients)] += weight * response.coefficients
-        rounding += abs(weight) * _rounding(response)
+    for weight, chance in zip(weights, responses, strict=True):
+        combined[: len(chance.coefficients)] += weight * chance.coefficients
+        rounding += abs(weight) * _rounding(chance)
     combined[0] += offset
-    summand = _Summand(Response(combined, spans.pop()), functional, rounding)
-    lowest, highest = summand.sum_range(outcomes, resolution)
+    summand = _Summand(Response(combined, *domains.pop()), functional, rounding)
+    lowest, highest = summand.sum_range(_gauge(outcomes), resolution)
     return Certificate(lowest, highest, tuple(ceiling(each, outcomes) for each in responses))
 
 
-def ceiling(response: Response, outcomes: int) -> float:
+def certify_plan(plan: Plan) -> Certificate:
+    """A built plan's certificate, afresh from its phases and weights."""
+    goal, responses = plan.goal, [response(level) for level in plan.levels]
+    if not goal.terms:
+        weights = [level.weight for level in plan.levels]
+        return certify(goal.functional, goal.gauge, plan.offset, weights, responses)
+    ends, ceilings = np.full(2, plan.offset), list[float]()
+    for at, (times, outcomes) in enumerate(goal.terms):
+        own = [j for j, owner in enumerate(plan.owners) if owner == at]
+        weights, offset = [plan.levels[j].weight / times for j in own], plan.parts[at].offset
+        found = certify(goal.functional, outcomes, offset, weights, [responses[j] for j in own])
+        ends += np.sort(times * (np.array([found.lowest, found.highest]) - offset))
+        ceilings += found.ceilings
+    return Certificate(float(ends[0]), float(ends[1]), tuple(ceilings))
+
+
+def ceiling(chance: Response, outcomes: int | Gauge) -> float:
     """An upper bound on sum_i p_i A(p_i) over all distributions."""
-    _, highest = _Summand(response, _Zero(), _rounding(response)).sum_range(outcomes)
+    _, highest = _Summand(chance, _Zero(), _rounding(chance)).sum_range(_gauge(outcomes))
     return min(1.0, highest)
+
+
+def _gauge(outcomes: int | Gauge) -> Gauge:
+    return outcomes if isinstance(outcomes, Gauge) else Gauge(outcomes)
 
 
 def _rounding(response: Response) -> float:
@@ -106,22 +129,22 @@ class _Summand:
         self._polynomial = polynomial
         self._functional = functional
         self._rounding = rounding
-        self._curvature = Curvature(polynomial.coefficients, polynomial.span)
+        self._curvature = Curvature(polynomial.coefficients, polynomial.span, polynomial.start)
 
-    def sum_range(self, outcomes: int, resolution: float = 0.0) -> tuple[float, float]:
+    def sum_range(self, gauge: Gauge, resolution: float = 0.0) -> tuple[float, float]:
         """Bounds from below and above on sum_i e(p_i)."""
-        if outcomes == 1:
+        if gauge.outcomes == 1:
             value, noise = self._points(np.ones(1), paired=False)[:, 0]
             return float(value - noise), float(value + noise)
-        # Two outcomes are p and 1 - p, so only the symmetric part of e counts.
-        paired = outcomes == 2
-        p = np.unique(np.concatenate([self._curvature.edges, self._functional.grid, _TOWARDS_ZERO]))
+        paired = gauge.paired
+        grids = [self._curvature.edges, self._functional.grid, _TOWARDS_ZERO, _gauge_grid(gauge)]
+        p = np.unique(np.concatenate(grids))
         if paired:
             p = np.union1d(np.minimum(p, 1 - p), [0.5])
         points = self._points(p, paired)
         gaps = self._gaps(p[:-1], p[1:], paired)
         for _ in range(_MAX_ROUNDS):
-            loose = np.flatnonzero(_loose_cells(p, points, gaps, outcomes, resolution))
+            loose = np.flatnonzero(_loose_cells(p, points, gaps, gauge, resolution))
             if not 0 < len(loose) * _PIECES <= _MAX_NEW_POINTS:
                 break
             cuts = np.linspace(p[loose], p[loose + 1], _PIECES + 1, axis=1)
@@ -136,8 +159,8 @@ class _Summand:
         # Raising both ends of a cell by its gap puts the chord above e all along the cell.
         raised = np.maximum(np.pad(gaps, ((0, 0), (1, 0))), np.pad(gaps, ((0, 0), (0, 1))))
         return (
-            -lowest_line(p, noise + raised[0] - values, outcomes).total,
-            lowest_line(p, noise + raised[1] + values, outcomes).total,
+            -_total(gauge, p, noise + raised[0] - values),
+            _total(gauge, p, noise + raised[1] + values),
         )
 
     def _points(self, p: Floats, paired: bool) -> Floats:
@@ -155,17 +178,37 @@ class _Summand:
         return np.array([above, below]) + self._curvature.chord_gap(left, right)
 
 
+def _gauge_grid(gauge: Gauge) -> Floats:
+    """Cuts between which the gauge's term keeps within about 0.1% of its chord."""
+    if gauge.order == 1:
+        return np.zeros(0)
+    least = 1e-3 ** (1 / gauge.order) / gauge.outcomes
+    return np.geomspace(least, 1, math.ceil(-10 * gauge.order * math.log(least)))
+
+
+def _total(gauge: Gauge, p: Floats, values: Floats) -> float:
+    """A bound on the sum of anything that lies below the chords between these points."""
+    if gauge.order == 1:
+        return gauge.lowest(p, values).total
+    # The term is convex, so it dips below its chords, by at most twice what it does midway. Points
+    # lowered by that have chords below it, and so serve for a total that is not negative.
+    terms = gauge.term(p)
+    dips = terms[:-1] + terms[1:] - 2 * gauge.term((p[:-1] + p[1:]) / 2)
+    lowered = terms - np.maximum(np.pad(dips, (1, 0)), np.pad(dips, (0, 1)))
+    return max(0.0, gauge.lowest(p, values, lowered).total)
+
+
 def _loose_cells(
-    p: Floats, points: Floats, gaps: Floats, outcomes: int, resolution: float
+    p: Floats, points: Floats, gaps: Floats, gauge: Gauge, resolution: float
 ) -> Floats:
     """Non-zero for the cells whose gaps, and not their values, would set the bound."""
     values, noise = points
-    lines = [lowest_line(p, noise + sign * values, outcomes) for sign in (-1, 1)]
+    lines = [gauge.lowest(p, noise + sign * values) for sign in (-1, 1)]
     slack = max(resolution, _SLACK * (lines[0].total + lines[1].total) / 2)
-    allowed = slack / 2 * (p + 1 / outcomes) + noise
+    allowed = slack / 2 * gauge.scale(p) + noise
     loose = np.zeros(len(p) - 1)
     for sign, line, gap in zip((-1, 1), lines, gaps, strict=True):
-        room = line.slope * p + line.intercept + allowed - sign * values
+        room = gauge.height(line, p) + allowed - sign * values
         loose += gap > np.minimum(room[:-1], room[1:])
     # A cell a few doubles wide cannot be cut.
     return loose * (np.diff(p) > 2 * _PIECES * np.spacing(p[1:]))

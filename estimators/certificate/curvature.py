@@ -14,24 +14,25 @@ _DERIVATIVE_STEPS = 8
 
 
 class Curvature:
-    """Bounds |(p A)''| on the cells between `edges`, for A = sum_k c_k T_k(2 p / span - 1).
+    """Bounds |(p A)''| on the cells between `edges`, for A a Chebyshev series on [start, span].
 
-    With 2 p / span - 1 = -cos(t), (p A)'' is a cosine series in t. On a cell of width h, a function
+    With its argument as -cos(t), (p A)'' is a cosine series in t. On a cell of width h, a function
     is at most its larger end plus h^2 / 8 times the bound on its second derivative. That is applied
     to one even derivative after another, and the last is bounded by the sum of its coefficients.
     """
 
-    def __init__(self, coefficients: Floats, span: float) -> None:
+    def __init__(self, coefficients: Floats, span: float, start: float = 0.0) -> None:
         cells = fft.next_fast_len(
             max(_FEWEST_CELLS, _CELLS_PER_DEGREE * len(coefficients)), real=True
         )
         step = np.pi / cells
-        edges = span * np.sin(np.arange(cells + 1) * (step / 2)) ** 2
+        width = span - start
+        edges = start + width * np.sin(np.arange(cells + 1) * (step / 2)) ** 2
         used = min(cells, int(np.searchsorted(edges, 1.0)))
-        self.edges: Floats = np.minimum(edges[: used + 1], 1.0)
+        self.edges: Floats = np.clip(edges[: used + 1], 0.0, 1.0)
 
-        times_p = np.polynomial.chebyshev.chebmul(coefficients, [span / 2, span / 2])
-        series = _derivative(_derivative(np.asarray(times_p, dtype=np.float64))) * (2 / span) ** 2
+        times_p = np.polynomial.chebyshev.chebmul(coefficients, [(span + start) / 2, width / 2])
+        series = _derivative(_derivative(np.asarray(times_p, dtype=np.float64))) * (2 / width) ** 2
         series[1::2] *= -1
         shrink = (np.arange(len(series)) * step) ** 2 / 8
         self._bounds = np.zeros(used)

@@ -9,14 +9,13 @@ import numpy as np
 from scipy import fft
 
 from qladder.estimators.arrays import Floats
-from qladder.estimators.functionals import Functional
 from qladder.estimators.fused.interpolation import (
     SampledInterpolant,
     angle_of,
-    interpolant,
     log_ripple_at_poles,
     ripple_points,
 )
+from qladder.estimators.fused.target import Target
 
 # Up to this many terms, the corrections are all polynomials: a reduced set would be no smaller.
 _FULL_SIZE = 20
@@ -34,11 +33,14 @@ _CLEARANCE = 2e-3
 
 
 class Basis:
-    """The polynomials G = interpolant + columns @ mix, of degree at most `degree`."""
+    """The polynomials G = interpolant + columns @ mix, of degree at most `degree`.
 
-    def __init__(self, functional: Functional, degree: int, outcomes: int) -> None:
+    Here p is the target's variable, and g its function of that.
+    """
+
+    def __init__(self, target: Target, degree: int, outcomes: int) -> None:
         self.size = size = degree + 1
-        self.interpolant = interpolant(functional, size)
+        self.interpolant = target.interpolant(size)
         self.flat_below = _FLAT / float(size) ** 2
         self.first_node = float(ripple_points(size, np.array([0.5]))[0])
         self._full = size <= _FULL_SIZE
@@ -49,20 +51,21 @@ class Basis:
             far = np.geomspace(near, float(size - 1), _FAR_PAIRS).round()
             steps += [far, far + 1]
             if isinstance(self.interpolant, SampledInterpolant):
-                hardest, around = self._hardest_nodes(outcomes)
+                hardest, around = self._hardest_nodes(target, outcomes)
                 free = np.union1d(free, hardest)
                 steps.append(around)
         self._nodes = ripple_points(size, free + 0.5)
         self._node_signs = (-1.0) ** free
         self._poles = np.geomspace(self._nodes[_FREE_NODES // 2], 1, _POLES)
-        p = np.concatenate([ripple_points(size, np.concatenate(steps)), functional.corners, [1]])
+        p = np.concatenate([ripple_points(size, np.concatenate(steps)), target.corners, [1]])
         self.points = np.unique(np.maximum(p, self.flat_below))
         self.width = size if self._full else len(free) + _POLES + 3
 
-    def _hardest_nodes(self, outcomes: int) -> tuple[Floats, Floats]:
+    def _hardest_nodes(self, target: Target, outcomes: int) -> tuple[Floats, Floats]:
         """The nodes where a general g is missed most, and the steps at which to watch it."""
-        p = ripple_points(self.size, np.arange(1.0, self.size + 1))
-        misses = np.abs(self.interpolant.error(p)) * p / (p + 1 / outcomes)
+        y = ripple_points(self.size, np.arange(1.0, self.size + 1))
+        p = target.probabilities(y)
+        misses = np.abs(self.interpolant.error(y)) * p / (p + 1 / outcomes)
         nodes = (
             _FREE_NODES + np.argsort(-(misses[:-1] + misses[1:])[_FREE_NODES - 1 :])[:_FREE_NODES]
         )

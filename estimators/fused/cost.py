@@ -6,9 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from qladder.estimators.amplitude.budget import approximate_calls, split_budget
-from qladder.estimators.amplitude.iterative import worst_effort
+from qladder.estimators.amplitude.pricing import (
+    Demand,
+    Forecast,
+    budget_effort,
+    forecast,
+    share_error,
+)
 from qladder.estimators.arrays import Floats
+from qladder.estimators.fused.target import target_of
 from qladder.estimators.plan import SYNTHESIS_SHARE, Budget, Goal
 
 # No level is lighter than this share of the tolerance, so that none vanishes.
@@ -17,7 +23,6 @@ _LEAST_WEIGHT = 1e-3
 _LEAST_SAMPLING_SHARE = 0.02
 # The cost is flat in the ceiling from 1/2 up. Keeping both prices positive keeps w and c bounded.
 _ELASTICITY_RANGE = (0.02, 0.9)
-_DIFFERENCE_STEP = 1.1
 
 
 def spendable(goal: Goal) -> float:
@@ -46,53 +51,43 @@ class Sizes:
     def fits(self) -> bool:
         return self.bias < spendable(self.goal)
 
+    @property
+    def demand(self) -> Demand:
+        """What the bias leaves of the tolerance, and the levels that share it."""
+        goal = self.goal
+        return Demand(
+            self.weights,
+            np.array([float(target_of(goal).queries(degree)) for degree in self.degrees]),
+            np.minimum(self.masses / self.weights, 1),
+            spendable(goal) - self.bias if self.fits else _LEAST_SAMPLING_SHARE * goal.tolerance,
+        )
+
     @cached_property
     def budgets(self) -> tuple[Budget, ...]:
-        """The split of what the bias leaves of the tolerance."""
-        goal = self.goal
-        return split_budget(
-            self.weights.tolist(),
-            [degree + 1 for degree in self.degrees],
-            np.minimum(self.masses / self.weights, 1).tolist(),
-            spendable(goal) - self.bias if self.fits else _LEAST_SAMPLING_SHARE * goal.tolerance,
-            goal.failure,
-            goal.max_grover_power,
-        )
+        return share_error(self.goal, self.demand)
+
+    @cached_property
+    def forecast(self) -> Forecast:
+        return forecast(self.goal, self.demand)
 
     @cached_property
     def rank(self) -> tuple[float, float]:
         """Lower is better: the bias if it does not fit, and otherwise the approximate queries."""
         if not self.fits:
             return self.bias if math.isfinite(self.bias) else math.inf, math.inf
-        levels = zip(self.degrees, self.budgets, strict=True)
-        return 0.0, sum((d + 1) * self._calls(b.error, b.failure, b.ceiling) for d, b in levels)
+        return 0.0, float(sum(self.demand.queries * self.forecast.calls))
 
     @property
     def exact_rank(self) -> tuple[float, float]:
         """The same with the exact worst case, which is slower to find and has small steps."""
         if not self.fits:
             return self.rank
-        cap = self.goal.max_grover_power
-        levels = zip(self.degrees, self.budgets, strict=True)
-        return 0.0, sum((d + 1) * worst_effort(b, cap).calls for d, b in levels)
+        calls = [float(budget_effort(self.goal, budget).calls) for budget in self.budgets]
+        return 0.0, float(self.demand.queries @ calls)
 
     @cached_property
     def prices(self) -> Floats:
         """Two rows: the error that one more unit of each w and of each c adds at a fixed effort."""
-        errors = np.array([budget.error for budget in self.budgets])
-        ceilings = np.array([budget.ceiling for budget in self.budgets])
-        elasticities = np.clip([self._elasticity(b) for b in self.budgets], *_ELASTICITY_RANGE)
+        errors, ceilings = self.forecast.errors, self.demand.ceilings
+        elasticities = np.clip(self.forecast.elasticities, *_ELASTICITY_RANGE)
         return np.array([errors * (1 - elasticities), errors * elasticities / ceilings])
-
-    def _elasticity(self, budget: Budget) -> float:
-        """The power of the ceiling that the error follows at a fixed effort."""
-        error, failure, ceiling = budget.error, budget.failure, budget.ceiling
-        now = self._calls(error, failure, ceiling)
-        sharper = self._calls(error / _DIFFERENCE_STEP, failure, ceiling)
-        if not 0 < now < sharper:
-            return 1.0
-        higher = self._calls(error, failure, min(1.0, ceiling * _DIFFERENCE_STEP))
-        return math.log(higher / now) / math.log(sharper / now)
-
-    def _calls(self, error: float, failure: float, ceiling: float) -> float:
-        return approximate_calls(error, failure, ceiling, self.goal.max_grover_power)

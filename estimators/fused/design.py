@@ -17,6 +17,7 @@ from qladder.estimators.fused.basis import Basis
 from qladder.estimators.fused.cost import Sizes, least_weight
 from qladder.estimators.fused.linear_programme import minimise
 from qladder.estimators.fused.samples import Samples
+from qladder.estimators.fused.target import target_of
 from qladder.estimators.plan import Goal
 
 # Tangents are redrawn until the prices move by less than this, as a logarithm. The loss is
@@ -25,6 +26,9 @@ _SETTLED = 0.2
 _MAX_TANGENTS = 4
 # Points below the first ripple at which one outcome's error is watched.
 _SMALL_POINTS = 32
+
+# The most of its ceiling that a level spends on keeping clear of 0.
+_CEILING_CLEARANCE = 0.02
 
 # The unknowns are, in order: the constant 1; the offset; the bias and the tilts of its two lines;
 # then for each level w, c, the tilt of c's line, and the mix.
@@ -57,30 +61,35 @@ class Programme:
     def __init__(self, goal: Goal, degrees: Sequence[int], extra: Sequence[Floats] = ()) -> None:
         n = goal.outcomes
         self._goal, self._degrees = goal, tuple(degrees)
-        self._bases = bases = tuple(_basis(goal.functional, degree, n) for degree in degrees)
+        self._target = target = target_of(goal)
+        self._bases = bases = tuple(_basis(target, degree, n) for degree in degrees)
         ends = np.cumsum([_FIRST_LEVEL] + [_MIX + basis.width for basis in bases])
         self._starts, self._ends, self._unknowns = ends[:-1], ends[1:], int(ends[-1])
         extra = extra or [np.ones(1)] * (len(bases) + 1)
         self._levels = []
         for j, basis in enumerate(bases):
-            p = np.concatenate([extra[j], *(each.points for each in bases[max(j - 1, 0) : j + 1])])
-            p = np.union1d(p, [max(1 / n, basis.flat_below)])
-            self._levels.append(Samples(partial(self._level, j), p, n))
+            y = np.concatenate([each.points for each in bases[max(j - 1, 0) : j + 1]])
+            flat_below = float(target.probabilities(np.array(basis.flat_below)))
+            p = np.union1d(target.probabilities(y), [*extra[j], max(1 / n, flat_below)])
+            p = np.union1d(p, _around_uniform(goal))
+            self._levels.append(Samples(partial(self._level, j), p, goal))
         top = bases[-1]
         small = np.geomspace(top.flat_below, top.first_node, _SMALL_POINTS)
         uniform = np.geomspace(1e-4 / n, 1 / n, _SMALL_POINTS // 4)
-        p = np.unique(np.concatenate([extra[-1], top.points, small, uniform]))
-        self._errors = Samples(partial(self._error, len(bases) - 1), p, n)
+        p = target.probabilities(np.concatenate([top.points, small]))
+        p = np.unique(np.concatenate([extra[-1], p, uniform, _around_uniform(goal)]))
+        self._errors = Samples(partial(self._error, len(bases) - 1), p, goal)
         self.plain, self._plain_signs = self._plain()
 
     def _error(self, j: int, p: Floats) -> Floats:
         """G_j - g, which unlike G_j keeps its digits at any tolerance."""
-        rows = np.zeros((len(p), self._unknowns))
+        rows, y = np.zeros((len(p), self._unknowns)), self._target.variable(p)
         if j < 0:
-            rows[:, 0], rows[:, _OFFSET] = -self._goal.functional.g(p), 1
+            # Behind a factor, a constant is no longer free.
+            rows[:, 0], rows[:, _OFFSET] = -self._target.g(y), not self._target.zeros
         else:
-            rows[:, 0] = self._bases[j].interpolant.error(p)
-            rows[:, self._starts[j] + _MIX : self._ends[j]] = self._bases[j].columns(p)
+            rows[:, 0] = self._bases[j].interpolant.error(y)
+            rows[:, self._starts[j] + _MIX : self._ends[j]] = self._bases[j].columns(y)
         return rows
 
     def _level(self, j: int, p: Floats) -> Floats:
@@ -94,15 +103,19 @@ class Programme:
             values = level.values[:, 0]
             high, low = level.highest_sum(x), -level.highest_sum(-x)
             upright, flipped = high - values.min(), values.max() - low
+            if self._target.zeros:
+                upright, flipped = (level.highest_sum(s * x, -min(s * values)) for s in (1, -1))
             signs.append(1.0 if upright <= flipped else -1.0)
-            weights.append(np.ptp(values))
+            weights.append(np.ptp(level.factor * values))
             # Corrections remove the interpolants' negative lobes, at a price of about this factor.
             masses.append(min(upright, flipped, 2 * (high - low)))
+        if self._target.zeros:
+            signs[0] = -1.0
         return self._sizes(weights, masses, x), np.array(signs)
 
     def _sizes(self, weights: Sequence[float], masses: Sequence[float], x: Floats) -> Sizes:
         least = least_weight(self._goal)
-        bias = self._errors.half_range(x)
+        bias = self._errors.bias(x)
         return Sizes(
             self._goal,
             self._degrees,
@@ -158,8 +171,8 @@ class Programme:
         for level, sign in zip(self._levels, signs, strict=True):
             values = level.values @ (sign * x)
             floor = min(float(values.min()), 0.0)
-            weights.append(values.max() - floor)
-            masses.append(level.highest_sum(sign * x) - floor)
+            weights.append(np.max(level.factor * (values - floor)))
+            masses.append(level.highest_sum(sign * x, -floor))
         mixes = tuple(x[a + _MIX : b] for a, b in zip(self._starts, self._ends, strict=True))
         sizes = self._sizes(weights, masses, x)
         return Design(sizes, float(x[_OFFSET]), signs, self._bases, mixes, self.plain)
@@ -168,16 +181,36 @@ class Programme:
         """Rows, each to be kept at most 0 and scaled to what matters there, that bound level j."""
         level, start = self._levels[j], self._starts[j]
         weight, mass, p = guess.weights[j], guess.masses[j], level.points
-        over, under = sign * level.values, -sign * level.values
+        over, under = sign * level.values * level.factor[:, None], -sign * level.values
         over[:, start] -= 1
-        under[:, start] += self._bases[j].clearance(p)
+        under[:, start] += clearance(self._goal, self._bases[j], p, mass / weight)
+        emphasis = level.factor * (1 / weight + p / self._goal.gauge.scale(p) / mass)
         light = np.zeros((1, self._unknowns))
         light[0, [0, start]] = least_weight(self._goal), -1
         return np.concatenate(
             [
                 over / weight,
-                under * (1 / weight + p / (p + 1 / self._goal.outcomes) / mass)[:, None],
+                under * emphasis[:, None],
                 light / weight,
                 level.sum_rows(sign, start + _MASS, start + _MASS_TILT) / mass,
             ]
         )
+
+
+def clearance(goal: Goal, basis: Basis, p: Floats, ceiling: float) -> Floats:
+    """How far a level's polynomial keeps above 0, as a share of its weight."""
+    target = target_of(goal)
+    usual = basis.clearance(target.variable(p))
+    if not goal.relative:
+        return usual
+    # For a relative error the ceiling can lie far below that, and the clearance must too.
+    allowed = np.maximum(p, 1 / goal.outcomes)
+    room = _CEILING_CLEARANCE * ceiling * goal.gauge.term(allowed) / allowed
+    return np.asarray(np.minimum(usual, room) / target.factor(allowed))
+
+
+def _around_uniform(goal: Goal) -> Floats:
+    """The gauge's term bends most near p = 1 / n, whatever the degree."""
+    if not goal.relative:
+        return np.ones(1)
+    return np.minimum(2.0 ** np.arange(-4, 8, 0.5) / goal.outcomes, 1)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from qladder.estimators.arrays import Floats
-from qladder.estimators.functionals import Functional, Tsallis
+from qladder.estimators.functionals import Functional
 from qladder.estimators.qsp.response import Response
 
 
@@ -62,15 +62,15 @@ class SampledInterpolant(Interpolant):
 
 
 class PowerInterpolant(Interpolant):
-    """For a Tsallis g, to full relative accuracy at any size above the order q.
+    """For `scale` times a Tsallis g, plus a constant: to full accuracy, at any size above q.
 
     Up to a polynomial, g(p) is the integral of sinc(q - 1) s^(q - 1) / (p + s) over s > 0, and
     interpolating 1 / (p + s) leaves the error -ripple(p) / (ripple(-s) (p + s)).
     """
 
-    def __init__(self, functional: Tsallis, size: int) -> None:
+    def __init__(self, functional: Functional, size: int, order: float, scale: float) -> None:
         super().__init__(functional, size)
-        self._order = functional.order
+        self._order, self._scale = order, scale
 
     def error(self, p: Floats) -> Floats:
         q = self._order
@@ -86,11 +86,5 @@ class PowerInterpolant(Interpolant):
         # Below the last pole the terms form a geometric series.
         masses[-1] /= -math.expm1(-q * step)
         ripple = np.cos(2.0 * self.size * angle_of(p))
-        return np.asarray(-np.sinc(q - 1) * ripple * ((1 / np.add.outer(p, poles)) @ masses))
-
-
-def interpolant(functional: Functional, size: int) -> Interpolant:
-    """The quickest accurate way to interpolate this g."""
-    if isinstance(functional, Tsallis) and size >= functional.order + 1:
-        return PowerInterpolant(functional, size)
-    return SampledInterpolant(functional, size)
+        size = -self._scale * np.sinc(q - 1)
+        return np.asarray(size * ripple * ((1 / np.add.outer(p, poles)) @ masses))

@@ -5,43 +5,50 @@ from collections.abc import Callable
 import numpy as np
 
 from qladder.estimators.arrays import Floats
-from qladder.estimators.certificate.envelope import lowest_line
+from qladder.estimators.fused.target import target_of
+from qladder.estimators.plan import Goal
 
 
 class Samples:
-    """A function u = values @ x of some unknowns x, at `points` above 0.
+    """A function u = factor * (values @ x) of some unknowns x, at `points` above 0.
 
     `shares` @ x is what one outcome at each of `share_points` adds to the sum. Two outcomes are p
     and 1 - p, so there each is charged half of what the pair adds.
     """
 
-    def __init__(self, function: Callable[[Floats], Floats], p: Floats, outcomes: int) -> None:
-        self.outcomes = outcomes
-        if outcomes == 2:
+    def __init__(self, function: Callable[[Floats], Floats], p: Floats, goal: Goal) -> None:
+        self.gauge = goal.gauge
+        if self.gauge.paired:
             self.share_points = half = np.union1d(np.minimum(p, 1 - p), [0])
             self.points = np.concatenate([half[1:], 1 - half[::-1]])
-            self.values = function(self.points)
-            terms = np.pad(self.points[:, None] * self.values, ((1, 0), (0, 0)))
-            self.shares = (terms + terms[::-1])[: len(half)] / 2
         else:
-            self.share_points = np.concatenate([[0], p])
-            self.points, self.values = p, function(p)
-            self.shares = np.pad(p[:, None] * self.values, ((1, 0), (0, 0)))
+            self.share_points, self.points = np.concatenate([[0], p]), p
+        self.values, self.factor = function(self.points), target_of(goal).factor(self.points)
+        self.shares = self._shares(self.values)
 
-    def highest_sum(self, x: Floats) -> float:
-        return lowest_line(self.share_points, self.shares @ x, self.outcomes).total
+    def _shares(self, values: Floats) -> Floats:
+        terms = np.pad((self.points * self.factor)[:, None] * values, ((1, 0), (0, 0)))
+        return (terms + terms[::-1])[: len(self.share_points)] / 2 if self.gauge.paired else terms
 
-    def half_range(self, x: Floats) -> float:
-        """The bound on the sum's size once a constant has been added to u to balance it."""
-        return (self.highest_sum(x) + self.highest_sum(-x)) / 2
+    def highest_sum(self, x: Floats, lift: float = 0.0) -> float:
+        """With `lift` added to the values."""
+        shares = self.shares @ x
+        if lift:
+            shares = shares + lift * self._shares(np.ones((len(self.points), 1)))[:, 0]
+        return self.gauge.lowest(self.share_points, shares).total
+
+    def bias(self, x: Floats) -> float:
+        """The bound on the sum's size. If it is additive, a constant can balance its two sides."""
+        sides = self.highest_sum(x), self.highest_sum(-x)
+        return sum(sides) / 2 if self.gauge.order == 1 else max(sides)
 
     def sum_rows(self, sign: float, total: int, tilt: int) -> Floats:
         """Rows, each to be kept at most 0, that bound `sign` times the sum by x[total].
 
-        They say that the shares lie under the line x[total] p + x[tilt] (1 / n - p).
+        They say that the shares lie under x[total] gauge.term(p) + x[tilt] (1 / n - p).
         """
-        p = np.full(len(self.shares), 0.5) if self.outcomes == 2 else self.share_points
+        p = np.full(len(self.shares), 0.5) if self.gauge.paired else self.share_points
         rows = sign * self.shares
-        rows[:, total] -= p
-        rows[:, tilt] -= 1 / self.outcomes - p
-        return np.asarray(rows / (p + 1 / self.outcomes)[:, None])
+        rows[:, total] -= self.gauge.term(p)
+        rows[:, tilt] -= 1 / self.gauge.outcomes - p
+        return np.asarray(rows / self.gauge.scale(p)[:, None])

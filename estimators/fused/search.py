@@ -59,8 +59,7 @@ def _ends_idle(design: Design) -> bool:
     """Whether a last level takes no shots. It would be free at any degree, even one never built."""
     if len(design.bases) == 1 or not design.sizes.fits:
         return False
-    last = design.sizes.budgets[-1]
-    return last.ceiling <= 2 * last.error
+    return not design.sizes.forecast.calls[-1]
 
 
 def _rank(design: Design) -> tuple[float, float]:

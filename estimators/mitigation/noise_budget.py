@@ -64,7 +64,7 @@ def shallow_plan(cheapest: Plan, loss_per_query: float, mitigated: bool) -> Plan
 
 
 def _single_levels(cheapest: Plan) -> Iterator[Plan]:
-    goal, degree = cheapest.goal, max(level.walks[0].degree for level in cheapest.levels)
+    goal, degree = cheapest.goal, _deepest_walk(cheapest)
     while degree >= 1:
         try:
             plan = plan_fused(goal, max_levels=1, max_degree=degree)
@@ -73,4 +73,8 @@ def _single_levels(cheapest: Plan) -> Iterator[Plan]:
         if plan.bias_bound > _LARGEST_BIAS_SHARE * goal.tolerance:
             return
         yield plan
-        degree = int(_DEGREE_RATIO * plan.levels[0].walks[0].degree)
+        degree = int(_DEGREE_RATIO * _deepest_walk(plan))
+
+
+def _deepest_walk(plan: Plan) -> int:
+    return max((walk.degree for level in plan.levels for walk in level.walks), default=0)

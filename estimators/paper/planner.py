@@ -1,7 +1,7 @@
 """The `paper` strategy: Algorithm 2 with the parameters of the paper's theorems."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -13,10 +13,11 @@ from qladder.estimators.paper.polynomials import (
     transform_harmonics,
     transform_smoothing,
 )
-from qladder.estimators.plan import Budget, Goal, LadderLevel, Plan, Walk
+from qladder.estimators.plan import Budget, Goal, LadderLevel, Plan, Walk, check_ladder_serves
 from qladder.estimators.qsp.discriminator import FINEST_ERROR, marking_walk, sharp_threshold
 from qladder.estimators.qsp.phases import PHASE_TOLERANCE, solve_walk, top_row
 from qladder.estimators.qsp.response import response
+from qladder.estimators.terms import plan_terms
 
 # Phases and a certificate for a ladder whose last level has this many steps take about 20 s.
 MAX_BUILT_STEPS = 600_000
@@ -27,6 +28,9 @@ _BIAS_SHARE = 5 / 6
 @lru_cache(maxsize=16)
 def plan_paper(goal: Goal, *, build: bool = True) -> Plan:
     """The theorem's plan. It is modelled if `build` is false or its walks cannot be built."""
+    check_ladder_serves(goal)
+    if goal.terms:
+        return plan_terms(goal, partial(plan_paper, build=build))
     parameters = paper_parameters(goal)
     levels = _levels(parameters, build=False)
     budgets = tuple(
@@ -38,7 +42,7 @@ def plan_paper(goal: Goal, *, build: bool = True) -> Plan:
         for j in range(1, parameters.levels + 1)
     )
     bias = _BIAS_SHARE * parameters.epsilon * abs(parameters.scale)
-    plan = Plan(goal, "paper", parameters.offset, levels, budgets, bias, "two-stage")
+    plan = Plan(goal, "paper", parameters.offset, levels, budgets, bias, two_stage=True)
     reason = _obstacle(parameters, levels) if build else "building was not asked for"
     if reason is None:
         return _built(plan, parameters)

@@ -47,6 +47,21 @@ def solve_probability(chebyshev: ArrayLike) -> Walk:
     return walk
 
 
+def solve_with_zeros(chebyshev: ArrayLike, zeros: int) -> Walk:
+    """`solve_probability` for cos(theta)^(2 zeros) times a positive series.
+
+    The zeros go straight into the amplitude, where they keep their digits.
+    """
+    if not zeros:
+        return solve_probability(chebyshev)
+    series = _checked(chebyshev)
+    size = float(np.abs(series).sum())
+    amplitude = math.sqrt(size) * outer_factor(series / size)
+    for _ in range(zeros):
+        amplitude = np.convolve(amplitude, [0.5, 0.5])
+    return solve_walk(amplitude)
+
+
 def top_row(walk: Walk) -> tuple[Floats, Floats]:
     """The real c and b with M(theta)[0, :] = sum_k (c_k, i b_k) exp(i (2k - d) theta).
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import fft
 
 from qladder.estimators.arrays import Complexes, Floats
-from qladder.estimators.plan import FusedLevel, LadderLevel, Level, Threshold, Walk
+from qladder.estimators.plan import LadderLevel, Level, SwapLevel, Threshold, Walk
 from qladder.estimators.qsp.phases import top_row
 from qladder.estimators.qsp.spectral_factor import squared_modulus
 
@@ -25,17 +25,19 @@ _CHUNK = 2**13
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """A(p) = sum_k coefficients[k] T_k(2 p / span - 1)."""
+    """A(p) = sum_k coefficients[k] T_k(2 (p - start) / (span - start) - 1)."""
 
     coefficients: Floats
     span: float
+    start: float = 0.0
 
     def __call__(self, p: ArrayLike) -> Floats:
-        points = np.clip(np.asarray(p, dtype=np.float64), 0, self.span)
+        points = np.clip(np.asarray(p, dtype=np.float64), 0, self.span) - self.start
+        width = self.span - self.start
         if len(self.coefficients) <= _CLENSHAW_DEGREE + 1:
-            return np.asarray(chebval(2 * points / self.span - 1, self.coefficients))
+            return np.asarray(chebval(2 * points / width - 1, self.coefficients))
         # Measuring the angle from p = 0 keeps every digit of a tiny probability.
-        angles = 2 * np.arctan2(np.sqrt(points), np.sqrt(self.span - points)).ravel()
+        angles = 2 * np.arctan2(np.sqrt(points), np.sqrt(width - points)).ravel()
         values = np.empty_like(angles)
         for start in range(0, len(angles), _CHUNK):
             values[start : start + _CHUNK] = self._interpolate(angles[start : start + _CHUNK])
@@ -43,7 +45,7 @@ class Response:
 
     @cached_property
     def _table(self) -> Floats:
-        """A at evenly spaced angles from p = 0 to p = span, mirrored past both ends."""
+        """A at evenly spaced angles from p = start to p = span, mirrored past both ends."""
         intervals = fft.next_fast_len(_OVERSAMPLING * len(self.coefficients), real=True)
         halved = self.coefficients / 2
         halved[0] *= 2
@@ -66,9 +68,15 @@ class Response:
 
 def response(level: Level) -> Response:
     """The exact response of a level with real phases."""
-    if isinstance(level, FusedLevel):
-        return Response(squared_modulus(top_row(level.walk)[0]), 1.0)
-    return Response(_ladder_series(level), 4.0)
+    if isinstance(level, LadderLevel):
+        return Response(_ladder_series(level), 4.0)
+    if isinstance(level, SwapLevel):
+        return Response(np.array([0.5, 0.5]), 1.0, -1.0)
+    series = squared_modulus(top_row(level.walk)[0])
+    if not level.density:
+        return Response(series, 1.0)
+    # T_k(2 p^2 - 1) is T_2k(p).
+    return Response(np.insert(series, range(1, len(series)), 0.0), 1.0, -1.0)
 
 
 def _ladder_series(level: LadderLevel) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import svd
 
 from qladder.estimators.arrays import Floats
-from qladder.estimators.certificate.envelope import lowest_line
+from qladder.estimators.certificate.envelope import Gauge
 from qladder.estimators.plan import Goal
 from qladder.estimators.qsp.soft_threshold import SoftThreshold
 from qladder.estimators.qsp.spectral_factor import peak
@@ -43,34 +43,42 @@ def direct_fits(goal: Goal) -> Iterator[Fit]:
 
 def _fits(goal: Goal, degree: int) -> Iterator[Fit]:
     """One fit for each sign of the weight and each ridge."""
-    n, cost = goal.outcomes, LogQueries(goal, 1)
+    gauge, cost = goal.gauge, LogQueries(goal, 1)
     bases = [Basis(each, math.pi / 2, Detail(2, each)) for each in (2, degree)]
     # Chebyshev spacing holds the polynomial at p = 1, where its free part begins.
     x = np.pi / 6 * np.sin(np.linspace(0, np.pi / 2, degree + 64)[1:])
     x = np.union1d(x, x[0] * 2.0 ** np.arange(-12, 0))
     x = np.union1d(x, np.arcsin(np.sqrt(goal.functional.corners) / 2))
     p = np.minimum(4 * np.sin(x) ** 2, 1)
-    f, columns, emphasis = goal.functional.f(p), bases[1].columns(x), p / (p + 1 / n)
-    left, strengths, right = svd(columns * emphasis[:, None], full_matrices=False)
+    f, columns, emphasis = goal.functional.f(p), bases[1].columns(x), p / gauge.scale(p)
     # No polynomial of this degree follows g below 1 / degree^2.
     g = goal.functional.g(np.maximum(p, degree**-2.0))
-    for sign in (1, -1):
+    faint = FAINTEST * goal.tolerance
+    if goal.relative:
+        # The level is then the power sum itself, and its root must be closest where it is largest.
+        offsets = {-1: 1 / (gauge.order - 1)}
+        emphasis *= np.maximum(p, 1 / goal.outcomes) ** ((gauge.order - 1) / 2)
+    else:
+        offsets = {s: s * float((s * g).min() - _PEDESTAL * np.ptp(g) - faint) for s in (1, -1)}
+    left, strengths, right = svd(columns * emphasis[:, None], full_matrices=False)
+    for sign, offset in offsets.items():
         shape = Shape((2, degree), (sign, sign), (SoftThreshold(1, 1.0),))
-        window, faint = shape.windows(x)[1], FAINTEST * goal.tolerance
-        offset = sign * float((sign * g).min() - _PEDESTAL * np.ptp(g) - faint)
-        target = (emphasis * np.sqrt(sign * (g - offset) / window)) @ left
+        window = shape.windows(x)[1]
+        heights = offset * p ** (gauge.order - 1) if goal.relative else sign * (g - offset)
+        target = (emphasis * np.sqrt(heights / window)) @ left
         for ridge in _RIDGES * strengths[0]:
             mix = (target * strengths / (strengths**2 + ridge**2)) @ right
             shares = p * window * (columns @ mix) ** 2
             errors = sign * shares + offset * p - f
-            bias = (_highest_sum(p, errors, n) + _highest_sum(p, -errors, n)) / 2
+            sides = [_highest_sum(p, side * errors, gauge) for side in (1, -1)]
+            bias = max(sides) if goal.relative else sum(sides) / 2
             harmonics = np.concatenate([mix[:0:-1] / 2, mix[:1], mix[1:] / 2])
             weights = np.array([faint, peak(harmonics) ** 2])
-            masses = np.array([faint, _highest_sum(p, shares, n)])
+            masses = np.array([faint, _highest_sum(p, shares, gauge)])
             log_cost = float(cost(shape.queries[1:], weights[1:], masses[1:], np.array(bias)))
             mixes = [np.zeros(2), mix]
             yield Fit(shape, bases, mixes, offset, sign * weights, masses / weights, bias, log_cost)
 
 
-def _highest_sum(p: Floats, terms: Floats, outcomes: int) -> float:
-    return lowest_line(np.pad(p, (1, 0)), np.pad(terms, (1, 0)), outcomes).total
+def _highest_sum(p: Floats, terms: Floats, gauge: Gauge) -> float:
+    return gauge.lowest(np.pad(p, (1, 0)), np.pad(terms, (1, 0))).total

@@ -90,18 +90,18 @@ def _norms(squares: Floats, exponent: int) -> Floats:
 class _Fitter:
     """The unknowns are the levels' coefficients, the offset, and a constant added to each error.
 
-    A term within `share * p + (1 - share) / n` for every p sums to at most 1 over any distribution,
+    A term within `share * gauge.term(p) + (1 - share) / n` for every p sums to at most one gauge,
     so sums are bounded by maxima against that line. Each level has a share, and so has the bias.
     """
 
     def __init__(self, goal: Goal, shape: Shape, detail: Detail) -> None:
-        self._shape, self._outcomes = shape, float(goal.outcomes)
+        self._shape, self._outcomes, self._relative = shape, float(goal.outcomes), goal.relative
         levels = len(shape.degrees)
         self._cost, self._queries = LogQueries(goal, levels), shape.queries
         x = _grid(max(shape.degrees), detail)
         self._real = np.count_nonzero(x <= _LAST_X)
         self._p = np.minimum(4 * np.sin(x[: self._real]) ** 2, 1)
-        self._f = goal.functional.f(self._p)
+        self._f, self._terms = goal.functional.f(self._p), goal.gauge.term(self._p)
         self._windows = np.maximum(shape.windows(x[: self._real]), 0) * self._p
         self._signed = np.array(shape.signs)[:, None] * self._windows
         self._bases = [
@@ -128,7 +128,7 @@ class _Fitter:
             gain, length = self._line_search(*move, exponent)
         self._damping *= 0.25 if length >= 1 else 1 if length >= 0.5 else 4
         # At the best share, the line's two terms carry the extreme points in that very proportion.
-        carried = (ratios * self._ratios / self._lines) @ self._p * expit(self._logits[:, 0])
+        carried = (ratios * self._ratios / self._lines) @ self._terms * expit(self._logits[:, 0])
         pull = logit(np.clip(carried, 1e-3, 1 - 1e-3))[:, None] - self._logits
         self._logits += np.clip(1.5 * pull / exponent, -1, 1)
         self.best = min(self.best, self._measure(), key=lambda fit: fit.log_cost)
@@ -174,7 +174,7 @@ class _Fitter:
         self._root = self._roots(self._unknowns)
         squares = self._root**2
         self._error = self._errors(self._unknowns, squares)
-        self._lines = expit(self._logits) * self._p + expit(-self._logits) / self._outcomes
+        self._lines = expit(self._logits) * self._terms + expit(-self._logits) / self._outcomes
         terms = [self._windows * squares[:, : self._real], self._error**2 / self._lines[-1]]
         self._ratios = np.vstack(terms) / self._lines
         faint = FAINTEST * self._cost.tolerance
@@ -185,7 +185,8 @@ class _Fitter:
             self._shape,
             self._bases,
             [self._unknowns[part] for part in self._parts],
-            float(self._unknowns[-2]),
+            # For an additive error the certificate finds the best constant by itself.
+            float(self._unknowns[-2] + self._relative * self._unknowns[-1]),
             weights * self._shape.signs,
             np.minimum(masses / weights, 1),
             float(bias),

@@ -6,15 +6,23 @@ from itertools import chain
 
 import numpy as np
 
-from qladder.estimators.amplitude.budget import split_budget
+from qladder.estimators.amplitude.pricing import Demand, share_error
 from qladder.estimators.arrays import Floats
 from qladder.estimators.certificate.bounds import Certificate, certify
 from qladder.estimators.errors import QladderError
-from qladder.estimators.plan import SYNTHESIS_SHARE, Goal, LadderLevel, Plan, check_tolerance
+from qladder.estimators.plan import (
+    SYNTHESIS_SHARE,
+    Goal,
+    LadderLevel,
+    Plan,
+    check_ladder_serves,
+    check_tolerance,
+)
 from qladder.estimators.qsp.phases import solve_walk
 from qladder.estimators.qsp.response import response
 from qladder.estimators.qsp.soft_threshold import SoftThreshold
 from qladder.estimators.qsp.spectral_factor import peak
+from qladder.estimators.terms import plan_terms
 from qladder.estimators.tuned.direct import direct_fits
 from qladder.estimators.tuned.fit import Fit
 from qladder.estimators.tuned.search import FINEST_ACCURACY, search
@@ -25,6 +33,8 @@ from qladder.estimators.tuned.sketch import BIAS_SHARE, Sketch, relative_accurac
 MAX_BUILT_DEGREE = 300_000
 # Past this degree a double no longer holds the phase of a harmonic across a level's window.
 _MAX_FITTED_DEGREE = 1e12
+# Below this accuracy the certificate's allowance for rounding uses up the tolerance.
+_FINEST_DIRECT = 1e-12
 # |P_j| peaks here. Nearer to 1 would save under 1% of the queries and slow phase finding.
 _PEAK = 0.997
 
@@ -33,26 +43,30 @@ _PEAK = 0.997
 def plan_tuned(goal: Goal) -> Plan:
     """The cheapest ladder found for a goal: built and certified, or modelled if too large."""
     check_tolerance(goal)
+    check_ladder_serves(goal)
+    if goal.terms:
+        return plan_terms(goal, plan_tuned)
     if goal.outcomes == 1:
         return _single_outcome(goal)
     guesses = sketches(goal)
     deepest = guesses[0].degrees[-1]
-    if deepest > _MAX_FITTED_DEGREE or relative_accuracy(goal) < FINEST_ACCURACY:
-        return _sketched(goal, guesses[0])
-    last_resort = direct_fits(goal) if deepest <= MAX_BUILT_DEGREE else ()
-    for fit in chain(search(goal, guesses), last_resort):
+    searchable = deepest <= _MAX_FITTED_DEGREE and relative_accuracy(goal) >= FINEST_ACCURACY
+    # A direct fit works on the root, which keeps the digits of a small power sum.
+    reachable = searchable or (goal.relative and relative_accuracy(goal) >= _FINEST_DIRECT)
+    direct = direct_fits(goal) if reachable and deepest <= MAX_BUILT_DEGREE else ()
+    for fit in chain(search(goal, guesses) if searchable else (), direct):
         if max(fit.shape.degrees) > MAX_BUILT_DEGREE:
             return _modelled(goal, fit)
         pairs = zip(fit.bases, fit.coefficients, strict=True)
         harmonics = [basis.harmonics(coefficients) for basis, coefficients in pairs]
         levels, certificate = _build(goal, fit.shape, harmonics, fit.offset)
         # The fit saw g only on a grid. If it missed much, a finer one is worth the wait.
-        if _spare(goal, certificate.centred_bound) >= _spare(goal, fit.bias) / 2:
+        if _spare(goal, _bias(goal, certificate)) >= _spare(goal, fit.bias) / 2:
             return _certified(goal, fit.offset, levels, certificate)
-    if deepest > MAX_BUILT_DEGREE:
+    if deepest > MAX_BUILT_DEGREE or not searchable or goal.relative:
         return _sketched(goal, guesses[0])
     raise QladderError(
-        f"The tuned strategy found no polynomials within {goal.tolerance:.3g} of this functional "
+        f"The tuned strategy found no polynomials within epsilon of this functional "
         f"on {goal.outcomes:,} outcomes. Loosen epsilon, smooth the function, or try "
         "the fused strategy."
     )
@@ -77,7 +91,7 @@ def _build(
     )
     certificate = certify(
         goal.functional,
-        goal.outcomes,
+        goal.gauge,
         offset,
         [level.weight for level in levels],
         [response(level) for level in levels],
@@ -88,9 +102,13 @@ def _build(
 def _certified(
     goal: Goal, offset: float, levels: tuple[LadderLevel, ...], certificate: Certificate
 ) -> Plan:
-    centred = offset + certificate.centre
+    centred = offset if goal.relative else offset + certificate.centre
     ceilings = np.array(certificate.ceilings)
-    return _plan(goal, centred, levels, ceilings, certificate.centred_bound, ())
+    return _plan(goal, centred, levels, ceilings, _bias(goal, certificate), ())
+
+
+def _bias(goal: Goal, certificate: Certificate) -> float:
+    return certificate.bias_bound if goal.relative else certificate.centred_bound
 
 
 def _modelled(goal: Goal, fit: Fit) -> Plan:
@@ -119,13 +137,9 @@ def _plan(
     bias: float,
     notes: tuple[str, ...],
 ) -> Plan:
-    budgets = split_budget(
-        [level.weight for level in levels],
-        [level.queries for level in levels],
-        ceilings.tolist(),
-        _spare(goal, bias),
-        goal.failure,
-        goal.max_grover_power,
+    weights, queries = np.array([[abs(level.weight), float(level.queries)] for level in levels]).T
+    budgets = share_error(
+        goal, Demand(weights, queries, np.minimum(ceilings, 1), _spare(goal, bias))
     )
     notes += goal.functional.assumptions
     return Plan(goal, "tuned", offset, levels, budgets, bias, notes=notes)

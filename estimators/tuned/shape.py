@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qladder.estimators.amplitude.budget import approximate_calls
+from qladder.estimators.amplitude.window.budget import calls_times_error
 from qladder.estimators.arrays import Floats
 from qladder.estimators.plan import SYNTHESIS_SHARE, Goal, LadderLevel, Threshold, Walk
 from qladder.estimators.qsp.soft_threshold import SoftThreshold
@@ -76,10 +77,15 @@ class LogQueries:
 
     def __init__(self, goal: Goal, levels: int) -> None:
         self.tolerance = (1 - SYNTHESIS_SHARE) * goal.tolerance
-        # Calls grow as (spread / error)^power: power 1 if Grover depth is free, 2 once a cap binds.
-        self._laws = [(1, self._unit(goal.failure / levels, 1e-3, 1, None))]
-        if goal.max_grover_power is not None:
-            self._laws += [(2, self._unit(goal.failure / levels, 1e-9, 2, goal.max_grover_power))]
+        # Calls are unit * (spread / error)^power, and the levels' errors add in some norm. The
+        # power is 1 if Grover depth is free, and 2 once a cap binds.
+        failure, cap = goal.failure / levels, goal.max_grover_power
+        if goal.estimator == "window":
+            self._laws = [(1, 2, 2 * calls_times_error(goal.failure))]
+        else:
+            self._laws = [(1, 1, self._unit(failure, 1e-3, 1, None))]
+            if cap is not None:
+                self._laws += [(2, 1, self._unit(failure, 1e-9, 2, cap))]
 
     def __call__(self, queries: Floats, weights: Floats, masses: Floats, bias: Floats) -> Floats:
         """Levels run along the last axis. A level's mass is its |weight| times its ceiling."""
@@ -92,9 +98,10 @@ class LogQueries:
         squeeze -= np.log1p(-np.minimum(share, _BIAS_KNEE))
         totals = [
             np.log(unit)
-            + (1 + power) * np.log(((queries * spread**power) ** (1 / (1 + power))).sum(axis=-1))
+            + (1 + power / norm)
+            * np.log(((queries * spread**power) ** (norm / (norm + power))).sum(axis=-1))
             + power * squeeze
-            for power, unit in self._laws
+            for power, norm, unit in self._laws
         ]
         return np.asarray(np.max(totals, axis=0))
 

@@ -26,7 +26,8 @@ _THRESHOLD_SHARE = 0.55
 BIAS_SHARE = 0.4
 # Half octaves down to 2^-600, below which the squares of weights would overflow.
 _HALF_OCTAVES = 2.0 ** (np.arange(-1200, 1) / 2)
-# Mass matters down to p = 1 / n, which is within this many half octaves for n up to 2^64.
+# Mass matters down to p = 1 / n, which is within this many half octaves for n up to 2^64, and
+# within twice as many beyond.
 _TAIL_WIDTH = 128
 
 
@@ -95,16 +96,17 @@ def _unresolved(goal: Goal) -> float:
     """The largest p below which g can be taken as constant, for a bias within the tolerance."""
     with np.errstate(all="ignore"):
         g = goal.functional.g(_HALF_OCTAVES)
-    mass = np.minimum(1, float(goal.outcomes) * _HALF_OCTAVES)
-    below = sliding_window_view(g, _TAIL_WIDTH)
-    bias = (np.abs(below - below[:, -1:]) * sliding_window_view(mass, _TAIL_WIDTH)).max(axis=1)
+    mass = goal.gauge.share(_HALF_OCTAVES)
+    width = _TAIL_WIDTH * (1 + (goal.outcomes > 2**64))
+    below = sliding_window_view(g, width)
+    bias = (np.abs(below - below[:, -1:]) * sliding_window_view(mass, width)).max(axis=1)
     too_large = np.flatnonzero(bias > goal.tolerance)
     if len(too_large) and too_large[0] == 0:
         raise QladderError(
             "This functional depends on probabilities too small for any circuit that can be "
             "counted. Raise the order or loosen epsilon."
         )
-    return float(_HALF_OCTAVES[_TAIL_WIDTH - 2 + too_large[0]]) if len(too_large) else 1.0
+    return float(_HALF_OCTAVES[width - 2 + too_large[0]]) if len(too_large) else 1.0
 
 
 def _best_first_degree(goal: Goal, levels: int, shallow: int, deepest: float) -> Sketch:
@@ -119,7 +121,7 @@ def _best_first_degree(goal: Goal, levels: int, shallow: int, deepest: float) ->
     offsets = g[:, shallow - 1, 0]
     heights = np.abs(g - offsets[:, None, None]) + FAINTEST * goal.tolerance
     weights = heights.max(axis=2)
-    masses = (heights * np.minimum(1, float(goal.outcomes) * p)).max(axis=2)
+    masses = (heights * goal.gauge.share(p)).max(axis=2)
     flags = np.pad(_THRESHOLD_SHARE * degrees[:, :-1], ((0, 0), (1, 1)))
     queries = 2 * (degrees + flags[:, 1:] + flags[:, :-1]) + 6
     costs = LogQueries(goal, levels)(

@@ -22,6 +22,7 @@ from qladder.compiler.export.to_qasm import level_texts
 from qladder.compiler.lowering.phase_estimation import MAX_PHASE_QUBITS
 from qladder.compiler.program import Program, query_count, total
 from qladder.compiler.schedule import Timeline
+from qladder.estimators.amplitude.iterative import worst_effort
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import Functional
 from qladder.estimators.problem import pose
@@ -62,7 +63,8 @@ def compile(
     confidence: float = 0.95,
     base: str | float = "e",
     functional: Functional | None = None,
-    strategy: str = "tuned",
+    strategy: str | None = None,
+    estimator: str = "iterative",
     device: DeviceSpec = None,
     exclude: Excluded = (),
     max_grover_power: int | None = None,
@@ -96,6 +98,9 @@ def compile(
         raise QladderError(
             f"phase estimation sets its own Grover powers; leave {option('grover_power')} out"
         )
+    if estimator == "window" and (power or phase_qubits):
+        named = option("grover_power" if power else "phase_qubits")
+        raise QladderError(f"the window estimator sets its own Grover steps; leave {named} out")
     if out is not None:
         replaceable_files(Path(out), [MANIFEST, _file_name(0, format)])
     if stage == "clifford-t":
@@ -106,6 +111,7 @@ def compile(
         strategy,
         device,
         exclude,
+        estimator=estimator,
         max_grover_power=max_grover_power,
         seed=seed,
         phase_qubits=phase_qubits,
@@ -115,6 +121,8 @@ def compile(
     job.require_phases()
     if print_after is not None:
         print(getattr(job.compilation, print_after), file=sys.stderr)
+    # Any power gives a window's whole shot.
+    power = power or int(estimator == "window")
     program = _program(job, stage, power)
     manifest = _manifest(job, program, format, power)
     circuits = cache(lambda: level_circuits(program, power))
@@ -156,9 +164,11 @@ def _manifest(job: Job, program: Program, format: str, power: int) -> dict[str, 
             {
                 "file": _file_name(index, format),
                 "weight": weight,
-                "good": program.patterns(level),
+                "good": [] if budget.window else program.patterns(level),
                 "error": budget.error,
                 "failure": budget.failure,
+                "ceiling": budget.ceiling,
+                **_shots(job, program, index, power),
                 **counts,
             }
             for index, (level, weight, budget, counts) in enumerate(levels)
@@ -166,16 +176,35 @@ def _manifest(job: Job, program: Program, format: str, power: int) -> dict[str, 
         "measures": "power sum" if job.problem.measures_power_sum else job.problem.title,
         "stage": program.stage,
         "format": format,
-        "grover_power": power,
+        "grover_power": 0 if job.compilation.windows else power,
+        "bias": abs(job.problem.scale) * job.plan.bias_bound,
+        "relative": job.goal.relative,
         "seed": job.seed,
         **{key: value for key, value in shared.items() if key not in _PROBLEM_KEYS},
         "problem": {key: shared[key] for key in _PROBLEM_KEYS},
         "notes": list(shared["notes"]),
+        **{key: list(shared[key]) for key in ("subsystem", "mutual_with") if shared[key]},
         "qubits": asdict(shared["qubits"]),
         "qubit_order": [str(qubit) for qubit in program.qubits],
         "qubit_roles": {role: [position[q] for q in qs] for role, qs in program.roles.items()},
         "versions": {"qladder": __version__} | {name: version(name) for name in _LIBRARIES},
     }
+
+
+def _shots(job: Job, program: Program, index: int, power: int) -> dict[str, Any]:
+    """How many shots of the circuit as written meet the budget, and how to read a window's."""
+    budget = job.plan.budgets[index]
+    if not job.compilation.windows:
+        return {"shots": None if power or job.phase_qubits else worst_effort(budget, 0).shots}
+    if budget.window is None:
+        return {"shots": 0}
+    register = program.roles["phase"][: budget.window.qubits]
+    window = asdict(budget.window) | {
+        "blur": budget.window.blur,
+        "dither": job.compilation.dithers[index],
+        "bits": [program.qubits.index(qubit) for qubit in register],
+    }
+    return {"shots": 1, "window": window}
 
 
 def _counts(job: Job, program: Program, power: int) -> list[dict[str, float]]:

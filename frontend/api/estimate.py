@@ -10,7 +10,6 @@ import cirq
 import numpy as np
 
 from qladder.choices import BACKENDS, check_choice
-from qladder.estimators.amplitude.sampling import run_on_law
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import Functional
 from qladder.estimators.problem import pose
@@ -26,12 +25,6 @@ from qladder.shots.noisy_job import NoisyJob
 from qladder.shots.run import run_shots
 from qladder.spelling import option
 
-_SAMPLING = {
-    "qsim": "each level circuit ran once, gate by gate; shots were drawn from the exact Grover law",
-    "spectral": "no circuit ran; level probabilities came from the phases, and shots were drawn "
-    "from the exact Grover law",
-}
-
 
 def estimate(
     source: object,
@@ -42,7 +35,8 @@ def estimate(
     confidence: float = 0.95,
     base: str | float = "e",
     functional: Functional | None = None,
-    strategy: str = "tuned",
+    strategy: str | None = None,
+    estimator: str = "iterative",
     device: DeviceSpec = None,
     exclude: Excluded = (),
     max_grover_power: int | None = None,
@@ -63,13 +57,17 @@ def estimate(
     Args:
         source: A file, a container of counts or probabilities, a unitary circuit from Cirq or
             Qiskit, OpenQASM text, or a fermionic state.
-        entropy: "shannon" (the default), "tsallis", "renyi" or "power-sum".
+        entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
+            "renyi" or "power-sum".
         order: The order q of all but Shannon's.
         epsilon: The error allowed, in the units of `base`.
         confidence: The chance of staying within it.
         base: "e", 2 or 10.
         functional: A `qladder.Functional` to estimate in place of an entropy.
-        strategy: "tuned", "fused", "single" or "paper".
+        strategy: "tuned", "fused", "single" or "paper". By default "tuned", or for a density
+            matrix "fused".
+        estimator: "iterative", which needs no phase qubits, or "window", which takes one coherent
+            shot a level and about a tenth of the queries.
         device: A device's name, a coupling file, a list of edges, a `cirq.Device` or a Qiskit
             `BackendV2`. By default it is a Qiskit sampler's own backend, or all qubits connect.
         exclude: Qubits of the device to leave unused.
@@ -86,6 +84,8 @@ def estimate(
         seed: For the shots, but not a sampler's. Without one, a seed is drawn and reported.
         progress: Called with a task's name and its finished share, or None.
         **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
+            `subsystem` names qubits or spin orbitals whose density matrix to take, `rank` promises
+            a bound on its rank, and `mutual_with` names a second part, for mutual information.
 
     Returns:
         The estimate with its interval, the queries and shots that it took, and each level's part.
@@ -104,6 +104,8 @@ def estimate(
     seed = None if seed is None else whole_number("the seed", seed)
     if sampler is not None or backend == "qvm":
         path = _check_real_shots(backend, sampler, journal)
+        if estimator != "iterative":
+            raise QladderError(f"real shots need {option('estimator', 'iterative')}")
         subject = read_subject(source, reading)
         chosen: dict[str, Any] = {
             "strategy": strategy,
@@ -136,6 +138,7 @@ def estimate(
         strategy,
         device,
         exclude,
+        estimator=estimator,
         max_grover_power=max_grover_power,
         progress=progress,
     )
@@ -162,14 +165,13 @@ def _check_real_shots(backend: str, sampler: object, journal: object) -> Path | 
 
 
 def _simulated(job: Job, backend: str, seed: int) -> Estimate:
-    simulation = simulate(job, backend)
-    outcome = run_on_law(job.plan, simulation.probabilities, np.random.default_rng(seed))
+    simulation = simulate(job, backend, np.random.default_rng(seed))
     return Estimate(
         **setting(job),
-        **findings(job, outcome.levels, simulation.probabilities),
-        exact=job.problem.exact(job.probabilities),
+        **findings(job, simulation.outcome.levels, simulation.probabilities),
+        exact=job.exact,
         backend=simulation.backend,
-        sampling=_SAMPLING[simulation.backend],
+        sampling=simulation.sampling,
         seed=seed,
         drift=simulation.drift,
         warnings=simulation.warnings,

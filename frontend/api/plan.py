@@ -3,11 +3,10 @@
 from typing import Any
 
 from qladder.estimators.amplitude.sampling import level_effort, worst_queries
-from qladder.estimators.certificate.bounds import certify
+from qladder.estimators.certificate.bounds import certify_plan
 from qladder.estimators.functionals import Functional
-from qladder.estimators.plan import FusedLevel, Level, Threshold, Walk
+from qladder.estimators.plan import LadderLevel, Level, Threshold, Walk
 from qladder.estimators.problem import pose
-from qladder.estimators.qsp.response import response
 from qladder.jobs.arguments import Progress
 from qladder.jobs.job import Job
 from qladder.jobs.setting import setting
@@ -27,7 +26,8 @@ def plan(
     confidence: float = 0.95,
     base: str | float = "e",
     functional: Functional | None = None,
-    strategy: str = "tuned",
+    strategy: str | None = None,
+    estimator: str = "iterative",
     max_grover_power: int | None = None,
     progress: Progress | None = None,
     **reading: Any,
@@ -39,16 +39,22 @@ def plan(
     Args:
         source: Any source that `estimate` takes.
         outcomes: In place of a source, the number of outcomes.
-        entropy: "shannon" (the default), "tsallis", "renyi" or "power-sum".
+        entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
+            "renyi" or "power-sum".
         order: The order q of all but Shannon's.
         epsilon: The error allowed, in the units of `base`.
         confidence: The chance of staying within it.
         base: "e", 2 or 10.
         functional: A `qladder.Functional` to plan for in place of an entropy.
-        strategy: "tuned", "fused", "single" or "paper".
+        strategy: "tuned", "fused", "single" or "paper". By default "tuned", or for a density
+            matrix "fused".
+        estimator: "iterative", which needs no phase qubits, or "window", which takes one coherent
+            shot a level and about a tenth of the queries.
         max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling.
         progress: Called with a task's name and its finished share, or None.
         **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
+            `subsystem` names qubits or spin orbitals whose density matrix to take, `rank` promises
+            a bound on its rank, and `mutual_with` names a second part, for mutual information.
 
     Returns:
         The plan. One too large to build is modelled, and has no phases or certificate.
@@ -63,10 +69,12 @@ def plan(
         >>> bool(plan.certificate.lowest <= mean - 1.3862943611 <= plan.certificate.highest)
         True
     """
+    problem = pose(entropy, order, epsilon, confidence, base, functional)
     job = Job(
-        costed_subject(source, outcomes, None, strategy, reading),
-        pose(entropy, order, epsilon, confidence, base, functional),
+        costed_subject(source, outcomes, None, strategy, reading, problem.density),
+        problem,
         strategy,
+        estimator=estimator,
         max_grover_power=max_grover_power,
         progress=progress,
     )
@@ -103,20 +111,18 @@ def _level(job: Job, index: int) -> PlannedLevel:
 
 
 def _named_walks(level: Level) -> dict[str, Walk]:
-    if isinstance(level, FusedLevel):
-        return {"transform": level.walk}
+    if not isinstance(level, LadderLevel):
+        return dict(zip(["transform"], level.walks, strict=False))
     flags = {name: threshold.walk for name, threshold in _thresholds(level).items()}
     return {"marking": level.marking, **flags, "transform": level.transform}
 
 
 def _thresholds(level: Level) -> dict[str, Threshold]:
-    named = {} if isinstance(level, FusedLevel) else {"upper": level.upper, "lower": level.lower}
+    named = {"upper": level.upper, "lower": level.lower} if isinstance(level, LadderLevel) else {}
     return {name: threshold for name, threshold in named.items() if threshold is not None}
 
 
 def _certificate(job: Job) -> BiasRange:
     job.progress("recomputing the certificate", None)
-    levels, goal = job.plan.levels, job.goal
-    weights, responses = [level.weight for level in levels], [response(level) for level in levels]
-    found = certify(goal.functional, goal.outcomes, job.plan.offset, weights, responses)
+    found = certify_plan(job.plan)
     return BiasRange(*sorted(job.problem.scale * end for end in (found.lowest, found.highest)))

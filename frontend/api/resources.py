@@ -28,7 +28,8 @@ def resources(
     confidence: float = 0.95,
     base: str | float = "e",
     functional: Functional | None = None,
-    strategy: str = "tuned",
+    strategy: str | None = None,
+    estimator: str = "iterative",
     device: DeviceSpec = None,
     exclude: Excluded = (),
     max_grover_power: int | None = None,
@@ -50,13 +51,17 @@ def resources(
             fermionic state.
         outcomes: In place of a source, the number of outcomes.
         oracle_cost: (two-qubit gates, T gates, depth) of one query, in place of compiling it.
-        entropy: "shannon" (the default), "tsallis", "renyi" or "power-sum".
+        entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
+            "renyi" or "power-sum".
         order: The order q of all but Shannon's.
         epsilon: The error allowed, in the units of `base`.
         confidence: The chance of staying within it.
         base: "e", 2 or 10.
         functional: A `qladder.Functional` to cost in place of an entropy.
-        strategy: "tuned", "fused", "single" or "paper".
+        strategy: "tuned", "fused", "single" or "paper". By default "tuned", or for a density
+            matrix "fused".
+        estimator: "iterative", which needs no phase qubits, or "window", which takes one coherent
+            shot a level and about a tenth of the queries.
         device: A device's name, a coupling file or a `cirq.Device`. By default all qubits connect.
         exclude: Qubits of the device to leave unused.
         max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling.
@@ -74,6 +79,8 @@ def resources(
         figure_format: Their format: "svg", "pdf" or "png".
         progress: Called with a task's name and its finished share, or None.
         **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
+            `subsystem` names qubits or spin orbitals whose density matrix to take, `rank` promises
+            a bound on its rank, and `mutual_with` names a second part, for mutual information.
 
     Returns:
         The counts of the whole run, of each level and of the deepest circuit.
@@ -95,11 +102,12 @@ def resources(
         )
     folder = None if figures is None else figures_folder(figures, figure_format)
     job = Job(
-        costed_subject(source, outcomes, oracle_cost, strategy, reading),
+        costed_subject(source, outcomes, oracle_cost, strategy, reading, problem.density),
         problem,
         strategy,
         device,
         exclude,
+        estimator=estimator,
         max_grover_power=max_grover_power,
         seed=seed,
         reuse_ancillas=reuse_ancillas,

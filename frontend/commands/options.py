@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from qladder.choices import ESTIMATORS
 from qladder.estimators.strategies import STRATEGIES
 from qladder.readers.tables.options import TableOptions
 
@@ -38,9 +39,10 @@ def _all(*decorators: Decorator) -> Decorator:
 
 entropy_option = click.option(
     "--entropy",
-    type=click.Choice(["shannon", "tsallis", "renyi", "power-sum"], case_sensitive=False),
-    default="shannon",
-    show_default=True,
+    type=click.Choice(
+        ["shannon", "von-neumann", "tsallis", "renyi", "power-sum"], case_sensitive=False
+    ),
+    help="[default: shannon, or von-neumann for a subsystem]",
 )
 base_option = click.option(
     "--base", type=click.Choice(["e", "2", "10"]), default="e", show_default=True
@@ -56,7 +58,16 @@ problem_options = _all(
 
 compiler_options = _all(
     click.option(
-        "--strategy", type=click.Choice([*STRATEGIES]), default="tuned", show_default=True
+        "--strategy",
+        type=click.Choice([*STRATEGIES]),
+        help="[default: tuned, or fused for a subsystem]",
+    ),
+    click.option(
+        "--estimator",
+        type=click.Choice(ESTIMATORS),
+        default="iterative",
+        show_default=True,
+        help="window takes a tenth of the queries, in one deep shot a level, with phase qubits.",
     ),
     click.option(
         "--device",
@@ -80,6 +91,15 @@ source_options = _all(
         for field in fields(TableOptions)
     ),
     click.option("--index", metavar="QUBITS", help="A circuit's index qubits or registers."),
+    click.option(
+        "--subsystem",
+        metavar="QUBITS",
+        help="Take the density matrix of these qubits or spin orbitals.",
+    ),
+    click.option("--rank", type=Count(), metavar="R", help="Promise that its rank is at most R."),
+    click.option(
+        "--mutual-with", metavar="QUBITS", help="Give the mutual information with this second part."
+    ),
     click.option("--orbitals", metavar="LIST", help="A fermionic state's spin orbitals: 0,1."),
     click.option("--particles", type=int, help="The particle number of a ground state."),
 )

@@ -28,7 +28,7 @@ class Curves:
     def __init__(self, problem: Problem, plan: Plan) -> None:
         self._problem, self._plan = problem, plan
         self._responses = [response(level) for level in plan.levels]
-        degree = max(walk.degree for level in plan.levels for walk in level.walks)
+        degree = max((walk.degree for level in plan.levels for walk in level.walks), default=1)
         # A polynomial of degree d is flat well below p = 1 / d^2.
         p = np.geomspace(min(1e-3, 0.03 / max(degree, 1) ** 2), 1, _POINTS)
         # Sharp thresholds are flat for decades more. The charts start a decade before any change.

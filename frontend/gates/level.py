@@ -52,7 +52,7 @@ class LevelGate(LoweredGate):
                 f"the source has {oracle.outcomes:,} outcomes, and the plan's certificate covers "
                 f"only {plan.goal.outcomes:,}; plan for this source"
             )
-        program = Compilation(plan, oracle).logical
+        program = Compilation(plan, oracle, windows=()).logical
         circuit = program.levels[level.number - 1]
         boxes = tuple(routines(circuit.calls))
         super().__init__(f"V{level.number}", program.roles, boxes, circuit.good)

@@ -1,9 +1,21 @@
 """The two noiseless backends, and the choice between them."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from qladder.compiler.lowering.window.shot import dithered
 from qladder.compiler.program import LevelCircuit, Program, gate_count
-from qladder.compiler.simulation import QsimRunner, spectral_probabilities
+from qladder.compiler.simulation import QsimRunner
+from qladder.estimators.amplitude.sampling import (
+    Outcome,
+    level_effort,
+    phase_qubits,
+    run_on_angles,
+    run_on_law,
+)
+from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import SYNTHESIS_SHARE
 from qladder.hardware.qsim import MAX_QUBITS, float32_allowance, modelled_seconds
@@ -13,37 +25,81 @@ from qladder.spelling import option
 # `auto` takes qsim for a run of about this many seconds, and qsim refuses one of about two hours.
 _SHORT_RUN = 5.0
 _LONGEST_RUN = 7200.0
+# Up to about this long, windows run whole. Past it, their shots are drawn from the law.
+_LONGEST_WHOLE_RUN = 300.0
+_ROUNDED_AWAY = 1e-12
 # Routing and native gates multiply the decomposed gates by about this.
 _NATIVE_GROWTH = 3
 
 
 class Simulation(NamedTuple):
+    """`probabilities` are the levels' own, before sampling."""
+
     backend: str
+    sampling: str
+    outcome: Outcome
     probabilities: list[float]
     drift: float | None = None
     warnings: tuple[str, ...] = ()
 
 
-def simulate(job: Job, backend: str) -> Simulation:
-    """Each level's good probability."""
+def simulate(job: Job, backend: str, rng: np.random.Generator) -> Simulation:
+    # An oracle too large to simulate is refused before planning.
+    broken = _broken_promise(job, job.oracle.spectra)
     if backend == "qsim":
         _require_qsim(job)
-    else:
-        job.probabilities  # noqa: B018 (an oracle too large to simulate is refused before planning)
-        job.require_phases()
+    job.require_phases()
+    window = job.plan.estimator == "window"
     if backend == "auto":
-        backend = "spectral" if qsim_takes_longer(job, _SHORT_RUN) or _rounding(job) else "qsim"
+        slow = qsim_takes_longer(job, _SHORT_RUN, whole_shots=window)
+        backend = "spectral" if slow or _rounding(job) else "qsim"
+    drawn = f"shots were drawn from the exact {'window' if window else 'Grover'} law"
     if backend == "spectral":
         job.progress("evaluating the levels", None)
-        return Simulation("spectral", spectral_probabilities(job.plan, job.probabilities))
-    program = job.compilation.native
-    return Simulation("qsim", *run_levels(job, program, list(program.levels)), _rounding(job))
+        outcome = run_on_law(job.plan, job.level_probabilities, rng)
+        sampling = f"no circuit ran; level probabilities came from the phases, and {drawn}"
+        return Simulation(backend, sampling, outcome, job.level_probabilities, None, broken)
+    if window and not qsim_takes_longer(job, _LONGEST_WHOLE_RUN, whole_shots=True):
+        outcome, drift = _measure_windows(job, rng)
+        sampling = "every shot was a complete circuit, run gate by gate and measured"
+        probabilities = job.level_probabilities
+    else:
+        program = job.bare_compilation.native
+        probabilities, drift = run_levels(job, program, list(program.levels))
+        outcome = run_on_law(job.plan, probabilities, rng)
+        sampling = f"each level circuit ran once, gate by gate; {drawn}"
+    return Simulation(backend, sampling, outcome, probabilities, drift, broken + _rounding(job))
+
+
+def _measure_windows(job: Job, rng: np.random.Generator) -> tuple[Outcome, float]:
+    program, windows = job.compilation.native, job.compilation.windows
+    shots = [level for level, window in zip(program.levels, windows, strict=True) if window]
+    runner, done = QsimRunner(program), _reporter(job, program, shots, 1)
+    angles: list[float | None] = []
+    drifts = [0.0]
+    for level, window in zip(program.levels, windows, strict=True):
+        if window is None:
+            angles.append(None)
+            continue
+        dither, register = rng.random(), program.roles["phase"][: window.qubits]
+        chances, drift = runner.readings(dithered(level, dither), register, done)
+        angles.append(window.angle(int(rng.choice(len(chances), p=chances)), dither))
+        drifts.append(drift)
+    return run_on_angles(job.plan, angles), max(drifts)
 
 
 def run_levels(
     job: Job, program: Program, levels: list[LevelCircuit], power: int = 0
 ) -> tuple[list[float], float]:
     """Good probabilities on qsim, and the largest drift of the norm."""
+    runner, done = QsimRunner(program), _reporter(job, program, levels, power)
+    runs = [runner.run(level, power, done) for level in levels]
+    return [run.probability for run in runs], max(run.drift for run in runs)
+
+
+def _reporter(
+    job: Job, program: Program, levels: list[LevelCircuit], power: int
+) -> Callable[[int], None]:
     total, finished = sum(gate_count(level.amplified(power)) for level in levels), 0
 
     def done(gates: int) -> None:
@@ -51,25 +107,42 @@ def run_levels(
         finished += gates
         job.progress(f"running {total:,} {program.stage} gates on qsim", finished / total)
 
-    runner = QsimRunner(program)
-    runs = [runner.run(level, power, done) for level in levels]
-    return [run.probability for run in runs], max(run.drift for run in runs)
+    return done
 
 
-def qsim_takes_longer(job: Job, seconds: float) -> bool:
-    """Whether running every level would, by a model. A clear case is settled before compiling."""
-    if job.width > MAX_QUBITS or job.oracle.too_large:
+def qsim_takes_longer(job: Job, seconds: float, *, whole_shots: bool = False) -> bool:
+    """Whether running every level would, once or as its window's whole shot, by a model.
+
+    A clear case is settled before compiling.
+    """
+    plan = job.plan
+    width = job.width + whole_shots * phase_qubits(plan)
+    if width > MAX_QUBITS or job.oracle.too_large:
         return True
-    queries = sum(level.queries for level in job.plan.levels)
-    if modelled_seconds(queries * (job.oracle.rough_gates + job.width), job.width) > seconds:
+    calls = [level_effort(plan, j).calls if whole_shots else 1 for j in range(len(plan.levels))]
+    queries = sum(times * level.queries for times, level in zip(calls, plan.levels, strict=True))
+    if modelled_seconds(queries * (job.oracle.rough_gates + job.width), width) > seconds:
         return True
-    gates = sum(gate_count(level.calls) for level in job.compilation.decomposed.levels)
-    return modelled_seconds(_NATIVE_GROWTH * gates, job.width) > seconds
+    levels = (job.compilation if whole_shots else job.bare_compilation).decomposed.levels
+    gates = sum(gate_count(level.amplified(whole_shots)) for level in levels)
+    return modelled_seconds(_NATIVE_GROWTH * gates, width) > seconds
+
+
+def _broken_promise(job: Job, spectra: list[Floats]) -> tuple[str, ...]:
+    """A simulator can see what a device cannot."""
+    if job.subject.parts.rank is None:
+        return ()
+    left = max(float(np.sort(p)[: -job.subject.parts.rank].sum()) for p in spectra)
+    warning = (
+        f"The promised rank is too low: eigenvalues that add up to {left:.2g} lie beyond it, so "
+        "the interval is not guaranteed."
+    )
+    return (warning,) * (left > _ROUNDED_AWAY)
 
 
 def _rounding(job: Job) -> tuple[str, ...]:
     """A warning if float32 could spend more than the part of epsilon that is kept for synthesis."""
-    levels = zip(job.plan.levels, job.compilation.decomposed.levels, strict=True)
+    levels = zip(job.plan.levels, job.bare_compilation.decomposed.levels, strict=True)
     error = sum(
         abs(planned.weight) * float32_allowance(_NATIVE_GROWTH * gate_count(level.calls))
         for planned, level in levels
@@ -84,7 +157,7 @@ def _rounding(job: Job) -> tuple[str, ...]:
 
 
 def _require_qsim(job: Job) -> None:
-    cure = f"use {option('backend', 'spectral')}, whose cost does not depend on the qubits"
+    cure = f"use {option('backend', 'spectral')}, which simulates only the oracle"
     if job.width > MAX_QUBITS:
         raise QladderError(
             f"the program has {job.width} qubits, too large to simulate on qsim (the limit is "

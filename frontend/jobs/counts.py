@@ -6,7 +6,7 @@ from typing import Any
 from qladder.compiler.costs.counting import Cost
 from qladder.compiler.costs.losses import expected_fidelity
 from qladder.compiler.costs.physical import PhysicalCost, physical_cost
-from qladder.compiler.oracles.oracle import GeneralOracle
+from qladder.compiler.oracles.oracle import GeneralOracle, GeneralState
 from qladder.display.text import chance
 from qladder.estimators.errors import QladderError
 from qladder.jobs.job import Job
@@ -100,7 +100,7 @@ def _with_phase_qubits(job: Job, counts: dict[str, int], shots: int) -> dict[str
 def _oracle(job: Job) -> str:
     cost = job.oracle.assumed_cost
     if cost is None:
-        general = isinstance(job.oracle, GeneralOracle)
+        general = isinstance(job.oracle, GeneralOracle | GeneralState)
         return "compiled, assuming a general state preparation" if general else "the source's own"
     kind = "a general state preparation with no routing, " * bool(cost.rotations)
     gates = f"{cost.rotations:,} rotations" if cost.rotations else f"{cost.t_count:,} T gates"

@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from contextlib import suppress
 from functools import cached_property
 
-from qladder.choices import check_choice
+from qladder.choices import ESTIMATORS, check_choice
 from qladder.compiler.costs.counting import Counter
 from qladder.compiler.oracles.oracle import (
     MAX_PREPARED_OUTCOMES,
-    CircuitOracle,
-    WeightsOracle,
 )
 from qladder.compiler.pipeline import Compilation, program_width
-from qladder.estimators.arrays import Floats
+from qladder.compiler.simulation import spectral_probabilities
+from qladder.estimators.amplitude.sampling import level_effort, phase_qubits
+from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.errors import QladderError
-from qladder.estimators.plan import Plan
+from qladder.estimators.plan import Goal, Plan
 from qladder.estimators.problem import Problem
-from qladder.estimators.strategies import STRATEGIES
+from qladder.estimators.strategies import STRATEGIES, Strategy
 from qladder.hardware.devices import Device, load_device
 from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
-from qladder.jobs.subject import Subject
+from qladder.jobs.subject import Subject, choose_strategy
 from qladder.spelling import option
 
 
@@ -30,26 +32,27 @@ class Job:
         self,
         subject: Subject,
         problem: Problem,
-        strategy: str,
+        strategy: str | None,
         device: DeviceSpec | Device = None,
         exclude: Excluded = (),
         *,
+        estimator: str = "iterative",
         max_grover_power: int | None = None,
         seed: int = 0,
         reuse_ancillas: bool = True,
         phase_qubits: int = 0,
         progress: Progress | None = None,
     ) -> None:
-        check_choice("strategy", strategy, STRATEGIES)
+        self.subject, self.oracle = subject, subject.oracle
+        self.strategy = choose_strategy(strategy, self.oracle)
         if device is None and exclude:
             raise QladderError(
                 f"{option('exclude')} names qubits of a device; give {option('device')} too"
             )
         if max_grover_power is not None:
             max_grover_power = whole_number("the largest Grover power", max_grover_power)
-        self.subject, self.problem, self.strategy = subject, problem, STRATEGIES[strategy]
-        self.oracle = subject.oracle
-        self.goal = problem.goal(self.oracle.outcomes, max_grover_power)
+        self.problem, self.max_grover_power = _fitted(problem, subject), max_grover_power
+        self.goal = self.goal_for(self.strategy, estimator)
         self.device = None if device is None else load_device(device, exclude)
         self.seed, self.reuse_ancillas = whole_number("the seed", seed), reuse_ancillas
         self.phase_qubits = phase_qubits
@@ -58,20 +61,68 @@ class Job:
         if self.device is not None and self.width + phase_qubits > len(self.device.graph):
             fused = program_width(self.oracle, STRATEGIES["fused"])
             cure = f"{option('strategy', 'fused')}, which needs {fused}, " * (
-                fused <= len(self.device.graph)
+                fused + phase_qubits <= len(self.device.graph)
             )
             raise QladderError(
                 f"the program needs {self.width + phase_qubits} qubits and {self.device.name} has "
                 f"{len(self.device.graph)}; try {cure}a larger device or fewer outcomes"
             )
 
+    def goal_for(self, strategy: Strategy, estimator: str) -> Goal:
+        """This request, as another strategy or estimator would be asked it."""
+        check_choice("estimator", estimator, ESTIMATORS)
+        window = estimator == "window"
+        if window and not strategy.certified:
+            raise QladderError(
+                "the paper strategy has the paper's own amplitude estimation; leave "
+                f"{option('estimator')} out, or choose {option('strategy', 'tuned')} or fused"
+            )
+        return self.problem.goal(
+            self.oracle.outcomes,
+            # A window cannot be cut short, so its plan is checked against the cap afterwards.
+            None if window else self.max_grover_power,
+            estimator="window" if window else "iterative",
+            relative=strategy.certified,
+            terms=self.oracle.terms,
+        )
+
     @cached_property
     def plan(self) -> Plan:
         self.progress("planning the levels", None)
-        return self.strategy.plan(self.goal)
+        plan = self.strategy.plan(self.goal)
+        self.check_window(plan)
+        return plan
+
+    def check_window(self, plan: Plan) -> None:
+        """Refuses a window deeper than the cap, or whose register the device cannot hold."""
+        if plan.estimator != "window":
+            return
+        deepest = max(level_effort(plan, index).deepest for index in range(len(plan.levels)))
+        iterative = option("estimator", "iterative")
+        if self.max_grover_power is not None and deepest > self.max_grover_power:
+            raise QladderError(
+                f"the window estimator needs {deepest:,} Grover steps in one circuit, and the cap "
+                f"is {self.max_grover_power:,}; raise {option('max_grover_power')} to that, or use "
+                f"{iterative}, which meets any cap"
+            )
+        phase = phase_qubits(plan)
+        if self.device is not None and self.width + phase > len(self.device.graph):
+            raise QladderError(
+                f"the program needs {self.width} qubits and {phase} phase qubits, and "
+                f"{self.device.name} has {len(self.device.graph)}; use {iterative}, which needs no "
+                "phase qubits, or a larger device"
+            )
 
     @cached_property
     def compilation(self) -> Compilation:
+        return self.compile()
+
+    @cached_property
+    def bare_compilation(self) -> Compilation:
+        """The level circuits alone, without a window's register."""
+        return self.compile(()) if self.plan.estimator == "window" else self.compilation
+
+    def compile(self, windows: Sequence[Window | None] | None = None) -> Compilation:
         plan = self.plan
         self.progress("compiling the blocks", None)
         return Compilation(
@@ -81,6 +132,7 @@ class Job:
             seed=self.seed,
             reuse_ancillas=self.reuse_ancillas,
             phase_qubits=self.phase_qubits,
+            windows=windows,
         )
 
     @cached_property
@@ -88,10 +140,20 @@ class Job:
         return Counter(self.compilation)
 
     @property
-    def probabilities(self) -> Floats:
-        """For simulators and for the exact value. The planner never gets them."""
-        assert isinstance(self.oracle, WeightsOracle | CircuitOracle)
-        return self.oracle.probabilities
+    def exact(self) -> float:
+        """The true value, for showing beside an estimate. The planner never gets the spectra."""
+        terms = zip(self.oracle.parts, self.oracle.spectra, strict=True)
+        value = sum(part.term.coefficient * self.problem.exact(p) for part, p in terms)
+        return max(value, 0.0) if self.problem.mutual else value
+
+    @cached_property
+    def level_probabilities(self) -> list[float]:
+        """Each level's good probability without noise, from its phases."""
+        return spectral_probabilities(self.plan, *self.oracle.spectra)
+
+    def shown_error(self, error: float) -> float:
+        """One of the plan's errors, in the units of the result."""
+        return float(self.problem.error_from(error, self.goal.outcomes, self.goal.relative))
 
     @property
     def offset(self) -> float:
@@ -105,13 +167,24 @@ class Job:
     def require_phases(self) -> None:
         if self.plan.modelled:
             degree = max(walk.degree for level in self.plan.levels for walk in level.walks)
-            cures = {"paper": f"{option('strategy', 'tuned')} or fused, or ", "fused": ""}
-            cure = cures.get(self.strategy.name, f"{option('strategy', 'fused')}, or ")
             raise QladderError(
-                f"the {self.strategy.name} strategy needs polynomials too large or too precise to "
-                f"build (degree {degree:.3g}, error {self.goal.tolerance:.1g}); try {cure}"
-                "a larger epsilon. `resources` can still model the cost"
+                f"for epsilon {self.problem.epsilon:g}, the {self.strategy.name} strategy needs "
+                f"polynomials too large or too precise to build (degree {degree:.3g}); "
+                f"{self._buildable()}. `resources` can still model the cost"
             )
+
+    def _buildable(self) -> str:
+        """A way out, which is tried before it is advised."""
+        self.progress("looking for a plan that can be built", None)
+        others = [name for name in ("tuned", "fused") if name != self.strategy.name]
+        for name in others if self.strategy.name == "paper" else others[-1:]:
+            with suppress(QladderError):
+                other = STRATEGIES[name]
+                if not other.plan(self.goal_for(other, self.goal.estimator)).modelled:
+                    return f"use {option('strategy', name)}"
+        order = self.problem.order
+        nearer = ", an order nearer 1" * (order is not None and (order < 1 or self.goal.relative))
+        return f"it takes a larger epsilon{nearer} or fewer outcomes"
 
     def require_gates(self) -> None:
         if self.oracle.too_large:
@@ -120,3 +193,18 @@ class Job:
                 "gate; `resources` and the spectral backend need no such circuit, or give your own "
                 "oracle as a circuit"
             )
+
+
+def _fitted(problem: Problem, subject: Subject) -> Problem:
+    mutual = subject.parts.mutual_with is not None
+    if problem.density and not subject.oracle.density:
+        raise QladderError(
+            "von Neumann entropy is of a part of a quantum state; give a circuit or a fermionic "
+            f"state, and name the part with {option('subsystem')}"
+        )
+    if mutual and problem.entropy not in ("shannon", "von-neumann"):
+        raise QladderError(
+            f"mutual information is made of Shannon or von Neumann entropies; leave "
+            f"{option('entropy')}, {option('order')} and any functional out"
+        )
+    return problem.about(density=subject.oracle.density, mutual=mutual)

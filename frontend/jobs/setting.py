@@ -1,8 +1,9 @@
 """The fields that every result shares."""
 
+from dataclasses import asdict
 from typing import Any
 
-from qladder.estimators.amplitude.two_stage import phase_qubits
+from qladder.estimators.amplitude.sampling import phase_qubits
 from qladder.jobs.job import Job
 from qladder.results import Qubits
 
@@ -20,16 +21,16 @@ def setting(job: Job, *notes: str) -> dict[str, Any]:
         "source": job.subject.description,
         "outcomes": job.oracle.outcomes,
         "strategy": job.strategy.name,
+        "estimator": plan.estimator,
+        **asdict(job.subject.parts),
         "device": None if job.device is None else job.device.name,
         "qubits": _qubits(job),
-        "bias_bound": float(problem.error_from(plan.bias_bound, job.oracle.outcomes)),
+        "bias_bound": job.shown_error(plan.bias_bound),
         "notes": (*job.subject.notes, *plan.notes, *notes),
     }
 
 
 def _qubits(job: Job) -> Qubits:
     extra, dilation = job.strategy.extra_qubits(job.reuse_ancillas), job.strategy.dilation_qubits
-    phase = job.phase_qubits
-    if job.plan.estimator == "two-stage" and not phase:
-        phase = max(map(phase_qubits, job.plan.budgets))
+    phase = job.phase_qubits or phase_qubits(job.plan)
     return Qubits(job.width, extra, job.width - extra - dilation, dilation, phase)

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 if TYPE_CHECKING:
     import cirq
@@ -30,10 +30,15 @@ class WeightSource:
 class CircuitSource:
     """A unitary circuit whose `index` qubits, most significant first, carry the distribution.
 
-    Its other qubits purify. `description` and `notes` are as in `WeightSource`.
+    Its other qubits purify. `description` and `notes` are as in `WeightSource`, and `origin` is the
+    description without the index. `names` holds every qubit and register, for choosing other parts.
+    The qubits are plain, or spin orbitals in a state that has a definite parity, or has none.
     """
 
     circuit: cirq.Circuit
     index: tuple[cirq.Qid, ...]
     description: str
     notes: tuple[str, ...] = ()
+    origin: str = "a circuit"
+    names: Mapping[str, Sequence[cirq.Qid]] = field(default_factory=dict, repr=False)
+    kind: Literal["qubits", "fermions", "mixed parity"] = "qubits"

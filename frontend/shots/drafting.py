@@ -25,7 +25,7 @@ def draft(job: NoisyJob) -> Blueprint:
         check_gates(job, max((gate_count(level.calls) for level in levels), default=0), 0)
     noiseless: Sequence[float | None] = [None] * len(plan.levels)
     if job.simulable:
-        noiseless = spectral_probabilities(plan, job.probabilities)
+        noiseless = spectral_probabilities(plan, *job.oracle.spectra)
     blueprint = Blueprint(
         qubits=tuple(map(str, job.compilation.native.qubits)),
         kinds=asdict(setting(job)["qubits"]),

@@ -67,7 +67,7 @@ def noisy_estimate(
     return Estimate(
         **shared,
         **found,
-        exact=job.problem.exact(job.probabilities) if job.simulable else None,
+        exact=job.exact if job.simulable else None,
         backend="qvm" if job.virtual else "sampler",
         sampling=f"every shot was of a real circuit, run {where}",
         seed=journal.seed,

@@ -49,7 +49,7 @@ class NoisyJob(Job):
         self,
         subject: Subject,
         problem: Problem,
-        strategy: str,
+        strategy: str | None,
         device: DeviceSpec = None,
         exclude: Excluded = (),
         *,

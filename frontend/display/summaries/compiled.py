@@ -19,6 +19,9 @@ def _compiled(result: Compiled) -> Iterator[RenderableType]:
     setting = Result(
         **problem,
         **{key: manifest[key] for key in ("source", "strategy", "device", "bias_bound", "notes")},
+        estimator=manifest.get(
+            "estimator", "two-stage" if manifest["strategy"] == "paper" else "iterative"
+        ),
         qubits=Qubits(**manifest["qubits"]),
     )
     yield Text(

@@ -63,6 +63,8 @@ def _levels(result: Estimate) -> Iterator[RenderableType]:
         "A level is estimated only as finely as its weight needs. Its effect on the "
         f"{measured_name(result)} is\nweight * ({found} - {truth}), and the budget allows it "
         "|weight| * the error after +-."
+        + "\nThe levels' errors are independent, and add in quadrature."
+        * (result.estimator == "window")
     )
 
 

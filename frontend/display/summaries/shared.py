@@ -31,6 +31,7 @@ def setting_facts(result: Result) -> dict[str, str | None]:
         "Source": result.source,
         "Target": f"within {result.epsilon:g}{unit}, {100 * result.confidence:.10g}% confidence",
         "Strategy": result.strategy,
+        "Estimator": result.estimator,
         "Device": result.device or "none (all qubits connect)",
         "Qubits": _qubits(result.qubits),
         "Bias bound": f"{result.bias_bound:.3g}",

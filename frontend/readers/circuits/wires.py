@@ -13,6 +13,7 @@ Index = str | Sequence[cirq.Qid | str] | None
 
 # The name of a grid qubit, q(3, 4), has a comma of its own.
 _NAME = re.compile(r"(?:\([^()]*\)|[^,])+")
+_NUMBER = re.compile(r"[(\[](\d+)[)\]]$")
 _NAMES_LISTED = 24
 
 
@@ -59,8 +60,9 @@ class Wires:
         """The finished source; `index` may name any of `qubits` and `registers`."""
         if not qubits:
             raise QladderError(f"{name} has no qubits, so it gives no distribution.")
+        names = {**registers, **{str(qubit): [qubit] for qubit in qubits}}
         if index is not None:
-            chosen, reason = _named_qubits(index, qubits, registers), "as chosen"
+            chosen, reason = named_qubits(index, names), "as chosen"
         elif self._measured:
             chosen, reason = [q for q in qubits if q in self._measured], "the measured qubits"
         else:
@@ -70,13 +72,18 @@ class Wires:
         idle = len(qubits) - len(chosen) - purifying
         notes = [f"Left out {_count(idle, 'idle qubit')}."] if idle else []
         if still := [str(qubit) for qubit in chosen if qubit not in self._used]:
-            notes.append(f"In the index but always 0, as no gate acts there: {_listed(still)}.")
+            notes.append(
+                f"In the index but always 0, as no gate acts there: {listed_names(still)}."
+            )
+        origin = f"{name}: {_count(len(operations), 'gate')}"
         return CircuitSource(
             circuit,
             tuple(chosen),
-            f"{name}: {_count(len(operations), 'gate')}; index {_listed(map(str, chosen))} "
+            f"{origin}; index {listed_names(map(str, chosen))} "
             f"({reason}); {_count(purifying, 'purifying qubit')}",
             tuple(notes),
+            origin,
+            names,
         )
 
 
@@ -87,28 +94,32 @@ def classical_control_error() -> QladderError:
     )
 
 
-def _named_qubits(
-    index: str | Sequence[cirq.Qid | str],
-    qubits: Sequence[cirq.Qid],
-    registers: Mapping[str, Sequence[cirq.Qid]],
+def named_qubits(
+    wanted: object, names: Mapping[str, Sequence[cirq.Qid]], what: str = "The index"
 ) -> list[cirq.Qid]:
-    known = {_squeezed(name): group for name, group in registers.items()}
-    known |= {_squeezed(qubit): [qubit] for qubit in qubits}
+    """Qubits, or their names, as a list or parted by commas. A number stands for q(3) or q[3]."""
+    known = {_squeezed(name): group for name, group in names.items()}
+    numbers = [
+        (found[1], group) for name, group in known.items() if (found := _NUMBER.search(name))
+    ]
+    if len(dict(numbers)) == len(numbers):
+        known = dict(numbers) | known
+    items = _NAME.findall(wanted.strip()) if isinstance(wanted, str) else wanted
     chosen: list[cirq.Qid] = []
-    for item in _NAME.findall(index.strip()) if isinstance(index, str) else index:
+    for item in items if isinstance(items, Iterable) else [items]:
         if isinstance(item, cirq.Qid):
             chosen.append(item)
         elif _squeezed(item) in known:
             chosen += known[_squeezed(item)]
         else:
             raise QladderError(
-                f"The index names '{printable(item)}', which is not in the circuit. Choose from: "
-                f"{_listed([*registers, *map(str, qubits)])}."
+                f"{what} names '{printable(item)}', which is not in the circuit. Choose from: "
+                f"{listed_names(names)}."
             )
     if not chosen:
-        raise QladderError(f"The index is empty. Choose from: {_listed(map(str, qubits))}.")
+        raise QladderError(f"{what} is empty. Choose from: {listed_names(names)}.")
     if len(set(chosen)) < len(chosen):
-        raise QladderError("The index names a qubit twice. Name each once.")
+        raise QladderError(f"{what} names a qubit twice. Name each once.")
     return chosen
 
 
@@ -116,7 +127,7 @@ def _squeezed(name: object) -> str:
     return "".join(str(name).split())
 
 
-def _listed(names: Iterable[str]) -> str:
+def listed_names(names: Iterable[str]) -> str:
     every = list(dict.fromkeys(names))
     more = len(every) - _NAMES_LISTED
     shown = ", ".join(printable(name) for name in every[:_NAMES_LISTED])

@@ -5,6 +5,7 @@ Spin orbital j is cirq.LineQubit(j) under the Jordan-Wigner transform, and 1 mea
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -191,7 +192,9 @@ def ground_state(
     energy, amplitudes = sector.lowest_state(terms, modes, particles, spin)
     what = f"ground state{name} with {sector.sector_name(particles, spin)}, energy {energy:.10g}"
     circuit = prepare_state(amplitudes, cirq.LineQubit.range(modes))
-    return _source(circuit, modes, chosen, what, notes)
+    source = _source(circuit, modes, chosen, what, notes)
+    keeps_parity = not any(len(term) % 2 and size for term, size in terms.items())
+    return source if keeps_parity else replace(source, kind="mixed parity")
 
 
 def molecule_from_file(data: bytes, name: str) -> Molecule:
@@ -257,6 +260,9 @@ def _source(
         tuple(map(cirq.LineQubit, chosen)),
         f"{what}; occupations of {listed} {modes} spin orbitals",
         tuple(notes),
+        what,
+        {str(mode): [cirq.LineQubit(mode)] for mode in range(modes)},
+        "fermions",
     )
 
 

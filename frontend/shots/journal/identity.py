@@ -40,7 +40,9 @@ def identity(job: NoisyJob) -> dict[str, Any]:
         "mitigation": job.mitigation,
         "virtual": job.virtual,
         "outcomes": job.oracle.outcomes,
-        "source": _sketch(np.sqrt(job.probabilities) if job.simulable else [*_gate_numbers(job)]),
+        "source": _sketch(
+            np.sqrt(np.concatenate(job.oracle.spectra)) if job.simulable else [*_gate_numbers(job)]
+        ),
     }
 
 

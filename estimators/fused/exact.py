@@ -1,0 +1,30 @@
+"""Single levels that follow a whole power of p exactly, so need no design and have no bias."""
+
+from collections.abc import Iterator
+
+from qladder.estimators.functionals import Tsallis
+from qladder.estimators.fused.target import target_of
+from qladder.estimators.plan import Goal, Level, SwapLevel
+from qladder.estimators.qsp.phases import solve_with_zeros
+
+# Phase finding needs the power to stop a little short of 1.
+_PEAK = 0.999
+
+
+def exact_levels(goal: Goal) -> Iterator[tuple[float, Level, float]]:
+    """An offset, a level and that level's ceiling, for each way that there is."""
+    if goal.density and goal.functional == Tsallis(2.0):
+        # 1 - p is 2 - 2 (1 + p) / 2.
+        yield 2.0, SwapLevel(-2.0), 1.0
+    if is_whole_power(goal):
+        target = target_of(goal)
+        walk = solve_with_zeros([_PEAK], target.zeros)
+        yield (
+            target.constant,
+            target.level(-target.constant / _PEAK, walk),
+            _PEAK / goal.gauge.growth,
+        )
+
+
+def is_whole_power(goal: Goal) -> bool:
+    return goal.relative and not target_of(goal).exponent
