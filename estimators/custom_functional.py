@@ -41,6 +41,16 @@ class CustomFunctional(Functional):
     The function may take either sign, and may work on numpy arrays or on one float at a time. It
     need not be defined at p = 0. `assumptions` says what the certificate takes on trust; a function
     that is seen to break that is refused. Each instance equals only itself.
+
+    Args:
+        f: One outcome's term, as a function of its probability. It must fall to 0 with p.
+        g: In place of `f`, that term divided by p.
+        name: What results call the quantity.
+
+    Example:
+        >>> purity = qladder.Functional(f=lambda p: p * p, name="Purity")
+        >>> round(qladder.estimate([3, 1], functional=purity, strategy="single").exact, 6)
+        0.625
     """
 
     def __init__(

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from qladder.api.plan import plan
     from qladder.api.resources import resources
     from qladder.api.sweep import sweep
+    from qladder.api.transformers import decompose, place, route, simplify, to_native
     from qladder.api.verify import verify
     from qladder.compiled import Compiled
     from qladder.device_list import Devices
@@ -43,15 +44,20 @@ __all__ = [
     "Sweep",
     "Verification",
     "compile",
+    "decompose",
     "devices",
     "estimate",
     "gaussian_state",
     "ground_state",
     "load",
+    "place",
     "plan",
     "resources",
+    "route",
+    "simplify",
     "slater_determinant",
     "sweep",
+    "to_native",
     "verify",
 ]
 
@@ -70,15 +76,20 @@ _HOMES = {
     "Sweep": "sweeps.result",
     "Verification": "results",
     "compile": "api.compile",
+    "decompose": "api.transformers",
     "devices": "api.devices",
     "estimate": "api.estimate",
     "gaussian_state": "readers.fermions.states",
     "ground_state": "readers.fermions.states",
     "load": "api.load",
+    "place": "api.transformers",
     "plan": "api.plan",
     "resources": "api.resources",
+    "route": "api.transformers",
+    "simplify": "api.transformers",
     "slater_determinant": "readers.fermions.states",
     "sweep": "api.sweep",
+    "to_native": "api.transformers",
     "verify": "api.verify",
 }
 

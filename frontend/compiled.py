@@ -14,10 +14,17 @@ from qladder.results import Shown
 
 @dataclass(frozen=True)
 class Compiled(Shown):
-    """offset + sum of weight * Pr[good] is the quantity asked for; for Renyi, the power sum.
+    """One circuit a level, as `qladder.compile` and `qladder.load` return them.
+
+    offset + sum of weight * Pr[good] is the quantity asked for; for Renyi, the power sum.
 
     Each circuit ends in one measurement, whose outcome is good if its bits match one of the
     level's patterns in `good`, where x is either value.
+
+    Example:
+        >>> (circuit,) = qladder.compile([3, 1], epsilon=0.25, strategy="single").circuits
+        >>> cirq.measurement_key_names(circuit) == {"outcome"}
+        True
     """
 
     manifest: Mapping[str, Any]
@@ -30,14 +37,17 @@ class Compiled(Shown):
 
     @property
     def offset(self) -> float:
+        """What is added to the levels' weighted probabilities."""
         return float(self.manifest["offset"])
 
     @property
     def weights(self) -> tuple[float, ...]:
+        """What each level's good probability is multiplied by."""
         return tuple(level["weight"] for level in self.manifest["levels"])
 
     @property
     def good(self) -> tuple[tuple[str, ...], ...]:
+        """Each level's good outcomes, as bit patterns."""
         return tuple(tuple(level["good"]) for level in self.manifest["levels"])
 
     def __reduce__(self) -> tuple[Any, ...]:

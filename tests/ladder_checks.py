@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+from chance import most_misses
 
 from qladder.estimators.amplitude.sampling import run_on_law
 from qladder.estimators.plan import SYNTHESIS_SHARE
@@ -39,4 +40,5 @@ def assert_keeps_its_promise(plan, boundaries=(), seeds=0):
         assert abs(plan.offset + weights @ good - exact) <= plan.bias_bound
         assert all(a <= budget.ceiling for a, budget in zip(good, plan.budgets, strict=True))
         runs = [run_on_law(plan, good, rng).value for _ in range(seeds)]
-        assert sum(abs(value - exact) > goal.tolerance for value in runs) <= goal.failure * seeds
+        misses = sum(abs(value - exact) > goal.tolerance for value in runs)
+        assert misses <= most_misses(seeds, goal.failure)

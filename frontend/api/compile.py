@@ -72,9 +72,11 @@ def compile(
     progress: Progress | None = None,
     **reading: Any,
 ) -> Compiled:
-    """One circuit a level. Most arguments are `estimate`'s.
+    """Compiles the estimator into Cirq circuits, one a level.
 
     Args:
+        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
+            fermionic state.
         out: A folder to write them to, with their manifest.
         stage: "logical", "decomposed", "routed", "native" or "clifford-t".
         format: Of the files: "cirq" (JSON, nested) or "qasm" (OpenQASM 2, flat).
@@ -82,7 +84,34 @@ def compile(
         phase_qubits: In place of those, textbook amplitude estimation on this many more qubits.
         print_after: A pass after which to print the program to standard error: "abstract",
             "logical", "merged", "decomposed", "routed", "native" or "rotations".
+        entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
+            "renyi" or "power-sum".
+        order: The order q of all but Shannon's.
+        epsilon: The error allowed, in the units of `base`.
+        confidence: The chance of staying within it.
+        base: "e", 2 or 10.
+        functional: A `qladder.Functional` to estimate in place of an entropy.
+        strategy: "tuned", "fused", "single" or "paper". By default "tuned", or for a density
+            matrix "fused".
+        estimator: "iterative", which needs no phase qubits, or "window", which takes one coherent
+            shot a level.
+        device: A device's name, a coupling file or a `cirq.Device`. By default all qubits connect.
+        exclude: Qubits of the device to leave unused.
+        max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling.
         seed: For placement and routing.
+        progress: Called with a task's name and its finished share, or None.
+        **reading: How to read the source: `row`, `column`, `index`, `subsystem`, and so on.
+
+    Returns:
+        The circuits, with the offset, weights and good outcomes that turn them into an estimate.
+
+    Raises:
+        QladderError: The input is bad, the circuits are too large, or `out` cannot be written.
+
+    Example:
+        >>> compiled = qladder.compile([3, 1], epsilon=0.25, strategy="single")
+        >>> len(compiled.circuits), compiled.good
+        (1, (('xx0',),))
     """
     problem = pose(entropy, order, epsilon, confidence, base, functional)
     check_choice("stage", stage, STAGES)

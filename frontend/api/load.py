@@ -25,7 +25,22 @@ _STRUCTURE_TYPES = {
 
 
 def load(folder: str | os.PathLike[str]) -> Compiled:
-    """Opens a folder that `compile` wrote, given the folder or its manifest."""
+    """Opens a folder that `compile` wrote.
+
+    Args:
+        folder: The folder, or its manifest.
+
+    Returns:
+        The circuits and their manifest, as `compile` returned them.
+
+    Raises:
+        QladderError: It is not such a folder, or one of its files is missing or has changed.
+
+    Example:
+        >>> written = qladder.compile([3, 1], epsilon=0.25, strategy="single", out="circuits")
+        >>> qladder.load("circuits").weights == written.weights
+        True
+    """
     path = Path(folder)
     path = path.parent if path.is_file() else path
     manifest = read_manifest(path)

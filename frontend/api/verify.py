@@ -32,11 +32,36 @@ def verify(
     progress: Progress | None = None,
     **reading: Any,
 ) -> Verification:
-    """Checks one problem from its certificate to its native gates. Most arguments are `estimate`'s.
+    """Checks one problem from its certificate to its native gates.
 
     Args:
+        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
+            fermionic state.
+        entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
+            "renyi" or "power-sum".
+        order: The order q of all but Shannon's.
+        epsilon: The error allowed, in the units of `base`.
+        confidence: The chance of staying within it.
+        base: "e", 2 or 10.
+        functional: A `qladder.Functional` to estimate in place of an entropy.
+        strategy: "tuned", "fused", "single" or "paper". By default "tuned", or for a density
+            matrix "fused".
+        estimator: "iterative", which needs no phase qubits, or "window", which takes one coherent
+            shot a level.
+        device: A device's name, a coupling file or a `cirq.Device`. By default all qubits connect.
+        exclude: Qubits of the device to leave unused.
+        max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling.
         runs: How many seeded estimates measure the failure rate.
         seed: For placement, routing and those estimates.
+        progress: Called with a task's name and its finished share, or None.
+        **reading: How to read the source: `row`, `column`, `index`, `subsystem`, and so on.
+
+    Returns:
+        Each check with its finding. One that fails is reported, and not raised.
+
+    Example:
+        >>> qladder.verify([3, 1], epsilon=0.25, strategy="single", runs=5).checks[0].name
+        'certificate'
     """
     problem = pose(entropy, order, epsilon, confidence, base, functional)
     if not whole_number("the number of runs", runs):

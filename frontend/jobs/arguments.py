@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Sequence
 from numbers import Integral
+from typing import Any
 
 import cirq
 
@@ -12,8 +13,9 @@ from qladder.estimators.errors import QladderError
 
 # Hears what is being done, and the share of it that is finished if that is known.
 Progress = Callable[[str, float | None], None]
-DeviceSpec = str | os.PathLike[str] | cirq.Device | None
-Excluded = Sequence[str | cirq.Qid]
+# Any stands for a list of edges or a Qiskit backend, as Qiskit is optional.
+DeviceSpec = str | os.PathLike[str] | cirq.Device | Any | None
+Excluded = Sequence[str | int | cirq.Qid]
 
 
 def whole_number(name: str, value: object) -> int:
