@@ -86,7 +86,7 @@ def test_the_real_circuit_is_clifford_t_on_the_device_and_within_its_budget(comp
     flat = flatten(circuit)[:-1]
     assert all(gate in CLIFFORD_T for gate in {op.gate for op in flat.all_operations()})
     compilation.device.validate(flat, native=False)
-    (probability,) = spectral_probabilities(compilation.plan, compilation.oracle.probabilities)
+    (probability,) = spectral_probabilities(compilation.plan, *compilation.oracle.spectra)
     expected = math.sin(3 * math.asin(math.sqrt(probability))) ** 2
     found = good_probability(circuit, program.patterns(program.levels[0]))
     assert 0 < abs(found - expected) < SYNTHESIS_SHARE * compilation.plan.goal.tolerance

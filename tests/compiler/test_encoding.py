@@ -26,7 +26,7 @@ def inside(patterns, qubits):
 
 
 def roots(oracle):
-    return sorted(np.sqrt(oracle.probabilities[oracle.probabilities > 0]))
+    return sorted(np.sqrt(oracle.spectra[0][oracle.spectra[0] > 0]))
 
 
 @pytest.mark.parametrize("oracle", ORACLES)

@@ -31,7 +31,7 @@ def compilation(request):
 
 
 def amplified(compilation, power):
-    last = spectral_probabilities(compilation.plan, compilation.oracle.probabilities)[-1]
+    last = spectral_probabilities(compilation.plan, *compilation.oracle.spectra)[-1]
     return math.sin((2 * power + 1) * math.asin(math.sqrt(last))) ** 2
 
 

@@ -35,7 +35,7 @@ def compilation(request):
 def test_qsim_agrees_with_the_spectrum_at_every_stage(compilation, stage):
     program = getattr(compilation, stage)
     runner = QsimRunner(program)
-    expected = spectral_probabilities(compilation.plan, compilation.oracle.probabilities)
+    expected = spectral_probabilities(compilation.plan, *compilation.oracle.spectra)
     found = [runner.run(level).probability for level in program.levels]
     assert found == pytest.approx(expected, abs=1e-5)
 

@@ -30,7 +30,7 @@ VALUE = 1.7
 
 @pytest.mark.parametrize("estimator", ["iterative", "two-stage"])
 def test_a_run_meets_its_plan(estimator):
-    plan, rng = replace(PLAN, estimator=estimator), np.random.default_rng(0)
+    plan, rng = replace(PLAN, two_stage=estimator == "two-stage"), np.random.default_rng(0)
     outcomes = [run_on_law(plan, PROBABILITIES, rng) for _ in range(200)]
     misses = sum(not x.low + 0.009 <= VALUE <= x.high - 0.009 for x in outcomes)
     assert misses <= most_misses(len(outcomes), 0.05)
@@ -78,7 +78,7 @@ def test_rounding_past_the_unit_interval_is_tolerated():
 
 
 def test_phase_estimation_refuses_real_shots_and_a_depth_cap():
-    plan = replace(PLAN, estimator="two-stage")
+    plan = replace(PLAN, two_stage=True)
     with pytest.raises(QladderError, match="shot by shot"):
         run_on_shots(plan, [None, None])
     with pytest.raises(QladderError, match="capped"):

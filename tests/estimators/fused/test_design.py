@@ -10,6 +10,7 @@ from qladder.estimators.fused.basis import Basis
 from qladder.estimators.fused.design import Programme
 from qladder.estimators.fused.interpolation import PowerInterpolant
 from qladder.estimators.fused.linear_programme import minimise
+from qladder.estimators.fused.target import Target
 from qladder.estimators.plan import Goal
 
 POINTS = np.concatenate([np.geomspace(1e-7, 0.1, 50), np.linspace(0.1, 1, 50)])
@@ -39,7 +40,7 @@ def test_the_closed_form_error_is_that_of_numpys_interpolant(order, size):
 @pytest.mark.parametrize("degree", [5, 20, 101])
 def test_the_corrections_are_polynomials_of_the_degree(degree):
     functional = Tsallis(0.75)
-    basis = Basis(functional, degree, 16)
+    basis = Basis(Target(functional, False), degree, 16)
     mix = np.random.default_rng(degree).normal(size=basis.width)
     p = np.union1d(POINTS, basis.points)
     expected = functional.g(p) + basis.interpolant.error(p) + basis.columns(p) @ mix
