@@ -33,7 +33,7 @@ def test_the_closed_form_error_is_that_of_numpys_interpolant(order, size):
     functional = Tsallis(order)
     series = chebyshev.chebinterpolate(lambda x: functional.g((x + 1) / 2), size - 1)
     expected = chebyshev.chebval(2 * POINTS - 1, series) - functional.g(POINTS)
-    found = PowerInterpolant(functional, size).error(POINTS)
+    found = PowerInterpolant(functional, size, order, 1.0).error(POINTS)
     assert found == pytest.approx(expected, rel=1e-6, abs=1e-9)
 
 
