@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Mapping
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -56,7 +56,8 @@ def read_source(source: object, options: Mapping[str, Any]) -> Source:
             "choose a state first, with qladder.ground_state(source, orbitals=...) or "
             "qladder.gaussian_state(...), and pass that"
         )
-    return read_object(source, TableOptions(**given_options(options, _TABLE_OPTIONS, "weights")))
+    reading = TableOptions(**given_options(options, _TABLE_OPTIONS, "weights"))
+    return _unlabelled(read_object(source, reading))
 
 
 def given_options(
@@ -104,7 +105,13 @@ def _read_file(path: str, options: Mapping[str, Any]) -> Source:
         index = given_options(options, ("index", "encoding"), "a circuit").get("index")
         return (read_qasm if is_qasm else read_cirq_json)(text, name, index)
     del text
-    return read_table(data, path, TableOptions(**given_options(options, _TABLE_OPTIONS, "a table")))
+    reading = TableOptions(**given_options(options, _TABLE_OPTIONS, "a table"))
+    return _unlabelled(read_table(data, path, reading))
+
+
+def _unlabelled(source: WeightSource) -> WeightSource:
+    """No entropy depends on labels, and a sweep would have to send them to its workers."""
+    return replace(source, labels=None)
 
 
 def _text(data: bytes, encoding: str | None, name: str) -> str:

@@ -23,7 +23,8 @@ _SUSPECT, _OVERWHELMING = 2, 8
 
 def repeats_like_shots(values: Sequence[object] | Floats, times: int = _SUSPECT) -> bool:
     """Whether a few values recur over many rows."""
-    return len(values) >= max(_FEWEST_ROWS, times * len(set(values)))
+    distinct = np.unique(values) if isinstance(values, np.ndarray) else set(values)
+    return len(values) >= max(_FEWEST_ROWS, times * len(distinct))
 
 
 def are_shots(sample: Sample, values: Floats, options: TableOptions, notes: list[str]) -> bool:
@@ -36,6 +37,9 @@ def are_shots(sample: Sample, values: Floats, options: TableOptions, notes: list
         return False
     if (is_weight_name(name) and name[1:]) or not are_whole(values):
         return False
+    # A bare list or array is how counts are passed; only bits make it worth a note.
+    if isinstance(sample.values, np.ndarray) and not name and values.max() > 1:
+        return False
     as_counts = option("labels", "none")
     if options.column is None and name:
         as_counts = together(option("column", name), as_counts)
@@ -46,7 +50,7 @@ def are_shots(sample: Sample, values: Floats, options: TableOptions, notes: list
         return True
     varies = values.min() < values.max()
     if sample.is_numbered and not name.isdecimal() and not is_weight_name(name):
-        is_short_list = len(set(values)) == len(values) < _FEWEST_ROWS
+        is_short_list = len(values) < _FEWEST_ROWS and len(set(values)) == len(values)
         times = _SUSPECT if options.column is None else _OVERWHELMING
         if (is_key and not is_short_list) or (varies and repeats_like_shots(values, times)):
             raise QladderError(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import product
 
 from qladder.readers.tables.grid import Row, Table, glance
@@ -34,30 +34,39 @@ def find_summaries(table: Table, columns: Sequence[int], row: int, notes: list[s
         return []
     seen = dict.fromkeys([table.rows[row], *table.rows[:_ROWS_SEEN]])
     rows = [values for cells in seen if any(values := _numbers(cells, columns))]
-    size = len(columns)
-    # The most columns first, as a total leaves out a richness beside it.
-    for lead, trail in sorted(product(range(_EDGE + 1), repeat=2), key=sum, reverse=True):
-        outer, inner = [*range(lead), *range(size - trail, size)], slice(lead, size - trail)
-        if not rows or not outer or size - len(outer) < 2:
-            continue
-        found = {columns[j]: _summary(rows, j, inner) for j in outer}
-        if not all(found.values()):
-            continue
-        is_named = all(_SUMMARY_NAME.fullmatch(table.name(j)) for j in found)
-        if len(found) == 1 and all(is_total(table.name(j)) for j in found):
+    matches = [{columns[j]: words for j, words in m.items()} for m in _matches(rows)]
+    for found in matches:
+        if len(found) == 1 and all(is_total(table.name(column)) for column in found):
             return []  # A plain total is left to the rules for totals.
-        is_sure = is_named or len(rows) >= _SURE_ROWS
-        for column, summary in found.items():
-            name = numbered(column, table.names)
-            notes.append(
-                f"Left out column {name}, which is {summary}. To count it, add "
-                + option("totals", "keep")
-                if is_sure
-                else f"Column {name} is {summary}, but was kept. If it is no outcome, list it "
-                f"among the labels with {option('labels')}."
-            )
-        return list(found) if is_sure else []
+        if len(rows) >= _SURE_ROWS or all(_SUMMARY_NAME.fullmatch(table.name(j)) for j in found):
+            notes += [
+                f"Left out column {numbered(column, table.names)}, which is {words}. "
+                f"To count it, add {option('totals', 'keep')}"
+                for column, words in found.items()
+            ]
+            return list(found)
+    notes += [
+        f"Column {numbered(column, table.names)} is {words}, but was kept. If it is no outcome, "
+        f"list it among the labels with {option('labels')}."
+        for found in matches[:1]
+        for column, words in found.items()
+    ]
     return []
+
+
+def _matches(rows: Sequence[list[float]]) -> Iterator[dict[int, str]]:
+    """Each way in which columns at the edges summarise all the rest, with the most first."""
+    size = len(rows[0]) if rows else 0
+    for lead, trail in sorted(product(range(_EDGE + 1), repeat=2), key=sum, reverse=True):
+        if not 0 < lead + trail <= size - 2:
+            continue
+        found = {}
+        for column in (*range(lead), *range(size - trail, size)):
+            found[column] = _summary(rows, column, slice(lead, size - trail))
+            if not found[column]:
+                break
+        else:
+            yield found
 
 
 def sums_up(table: Table, column: int, others: Sequence[int]) -> bool:

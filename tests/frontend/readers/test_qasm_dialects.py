@@ -32,9 +32,12 @@ def test_brakets_gate_has_brakets_matrix_and_phase(name):
     np.testing.assert_allclose(*owners("braket", name), atol=1e-9)
 
 
-@pytest.mark.parametrize("name", OWNERS["quantinuum"])
-def test_an_export_for_quantinuum_has_pytkets_matrix(name):
-    cirq.testing.assert_allclose_up_to_global_phase(*owners("quantinuum", name), atol=1e-9)
+@pytest.mark.parametrize(
+    ("tool", "name"),
+    [(tool, name) for tool in ("quantinuum", "pennylane") for name in OWNERS[tool]],
+)
+def test_an_export_has_its_tools_matrix(tool, name):
+    cirq.testing.assert_allclose_up_to_global_phase(*owners(tool, name), atol=1e-9)
 
 
 @pytest.mark.parametrize(

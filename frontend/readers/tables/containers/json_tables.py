@@ -55,7 +55,10 @@ def load_json(text: str, observations: bool) -> object:
         checked = _checked(body, observations)
         with suppress(QladderError):  # If it is not Python either, it fails again below.
             return parse_json(checked, _marking_repeats)
+    # Rewriting is slow, so a rough check of the size comes before it.
     limits.check_table_size(0, body.count(","))
+    if body.count("{") == 1:
+        limits.check_outcomes(body.count(": "))
     return parse_json(_checked(as_json(body), observations), _marking_repeats)
 
 

@@ -7,7 +7,8 @@ import json
 import re
 import warnings
 
-_TEXT = r"""'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+\""""
+# Text that is never closed matches too, so that the rest of its line is scanned only once.
+_TEXT = r"""'(?:[^'\\\n]|\\.)*+'?|"(?:[^"\\\n]|\\.)*+"?"""
 _WRAPPER = (
     r"(?:(?:np|numpy)\.\w++|array|tensor|(?:collections\.)?(?:Counter|OrderedDict|defaultdict))"
     r"\((?:<class '\w++'>, *+)?"
@@ -51,7 +52,12 @@ def _without_calls(text: str) -> str:
 def _respelled(match: re.Match[str]) -> str:
     word = match[0]
     if match.lastgroup == "text":
-        return word if word[0] == '"' else json.dumps(_unescaped(word), ensure_ascii=False)
+        is_closed = len(word) > 1 and word[-1] == "'"
+        return (
+            word
+            if word[0] == '"' or not is_closed
+            else json.dumps(_unescaped(word), ensure_ascii=False)
+        )
     if match.lastgroup == "key":
         return json.dumps(word)
     return ".0" if match.lastgroup == "point" else _IN_JSON.get(word, word)

@@ -18,7 +18,7 @@ from qiskit.primitives import StatevectorEstimator
 from qladder.estimators.errors import QladderError
 from qladder.readers import limits
 from qladder.readers.dispatch import read_source
-from qladder.readers.tables.reader import TableOptions, read_object
+from qladder.readers.tables.reader import TableOptions, read_object, read_table
 
 BITS = np.array([[0, 1]] * 5 + [[1, 1]] * 2 + [[0, 0]], np.int8)
 SAMPLES = ["0x1"] * 5 + ["0x3"] * 2 + ["0x0"]
@@ -126,7 +126,8 @@ def test_several_registers_or_circuits_need_a_choice(counts, value, offered, opt
 
 
 def test_registers_read_together_agree_with_qiskits_join(saved, expected):
-    source = read_source(saved / "ibm_sweep.json", {"row": 2, "column": "wide,flag"})
+    options = TableOptions(row=2, column="wide,flag")
+    source = read_table((saved / "ibm_sweep.json").read_bytes(), "-", options)
     joined = dict(zip((x.replace(" ", "") for x in source.labels), source.weights, strict=True))
     assert joined == expected["ibm"]["joint"][1]
     assert "Qiskit result, circuit 2, shots of 'wide' with 'flag'" in source.description

@@ -1,7 +1,8 @@
 """Writes the files in this folder with the libraries that own their formats, offline.
 
 `expected.json` holds what those libraries themselves say the files mean. In an environment with
-amazon-braket-sdk 1.127, qiskit-ibm-runtime 0.52, pytket 2.18, biom-format 2.1 and pyscf 2.15:
+amazon-braket-sdk 1.127, qiskit-ibm-runtime 0.52, pytket 2.18, pennylane 0.45, biom-format 2.1
+and pyscf 2.15:
 
     python tests/frontend/readers/saved/make.py
 """
@@ -99,6 +100,22 @@ def quantinuum_gates():
     return found
 
 
+def pennylane_gates():
+    import pennylane as qml
+
+    found = {}
+    # Their decompositions hold a gphase with operands.
+    for op in qml.SX(0), qml.ECR([0, 1]), qml.ctrl(qml.SX(1), 0):
+        tape = qml.tape.QuantumScript([op])
+        found[op.name] = gate(qml.to_openqasm(tape), qml.matrix(op))
+    return found
+
+
+def gates():
+    found = {"braket": braket_gates(), "quantinuum": quantinuum_gates()}
+    write("gates.json", json.dumps(found | {"pennylane": pennylane_gates()}))
+
+
 def biom():
     import h5py
     from biom import Table
@@ -127,4 +144,4 @@ def fcidump():
 if __name__ == "__main__":
     biom()
     write("expected.json", json.dumps({"ibm": ibm(), "braket": braket(), "h3": fcidump()}))
-    write("gates.json", json.dumps({"braket": braket_gates(), "quantinuum": quantinuum_gates()}))
+    gates()

@@ -180,6 +180,10 @@ def test_a_judgement_is_mentioned(read, content, weights, note):
     assert note in " ".join(source.notes)
 
 
+def test_a_plain_list_of_small_counts_needs_no_note(read):
+    assert read([1, 1, 2, 1, 1, 2, 5, 1]).notes == ()
+
+
 def test_repeats_under_a_name_for_counts_are_counts(read):
     source = read(SHOTS.rename(columns={"probe": "count"}).to_csv())
     assert source.weights.tolist() == SHOTS["probe"].tolist()
@@ -197,6 +201,7 @@ def test_repeats_under_a_name_for_counts_are_counts(read):
         ("site,a,b,c\nx,5,0,12\ny,1,234,5,6\nz,1,1,1", {"row": "y"}, "Line 3"),
         ("name,count,notes\na,1,234,wet\nb,5,dry", {}, "Line 2"),
         ("#a,5\n#b,ten\nc,3", {}, "'ten'"),
+        ("{'a': 1, 'b: 2}", {}, "not valid"),
         ("{'a': __import__('os').getpid()}", {}, "not valid"),
         (SHARED.replace("\t0\t", "\tNA\t"), {"row": "pond"}, "column 5.*'NA'"),
         (COMPRESSED.replace("2,3", "3,3"), {"column": "pond"}, "Line 5"),
