@@ -14,7 +14,7 @@ from qladder.compiler.lowering.grover import add_reflections
 from qladder.compiler.lowering.ladder import lower_ladder
 from qladder.compiler.lowering.phase_estimation import add_phase_estimation
 from qladder.compiler.lowering.window.shot import add_windows
-from qladder.compiler.oracles.oracle import Oracle
+from qladder.compiler.oracles.oracle import ORACLE_TAG, Oracle
 from qladder.compiler.program import Block, Program
 from qladder.estimators.amplitude.iterative import Effort
 from qladder.estimators.amplitude.sampling import level_effort
@@ -28,6 +28,7 @@ from qladder.passes.decomposition.recipes import Objective
 from qladder.passes.merge_reflections import merge_reflections
 from qladder.passes.native.translate import choose_gate, to_native
 from qladder.passes.placement.place import place
+from qladder.passes.rotations.merge import merge_rotations
 from qladder.passes.routing.route import route
 from qladder.passes.simplify import simplify
 
@@ -131,7 +132,9 @@ class Compilation:
     @cached_property
     def rotations(self) -> Program:
         """Clifford+T but for the Z rotations, decomposed for few T gates, and not yet routed."""
-        return self._decomposed("t").transformed("rotations", isolate_rotations)
+        # Once an oracle's Toffolis are written out, their T gates can merge too.
+        merge = partial(merge_rotations, only=ORACLE_TAG)
+        return self._decomposed("t").transformed("rotations", lambda b: isolate_rotations(merge(b)))
 
     @cached_property
     def routed_rotations(self) -> Program:

@@ -1,33 +1,42 @@
 """Controls a circuit, leaving alone the gates that undo each other."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 
 import cirq
 
-from qladder.passes.gates.controls import Pattern, controlled, inverse
+from qladder.passes.gates.controls import Pattern, controlled, inverse, split_controls
 from qladder.passes.gates.sealed import Sealed
 from qladder.passes.gates.slots import Fence
 from qladder.passes.transformer import circuit_pass
+
+UNCONTROLLED_TAG = "uncontrolled"
 
 
 @circuit_pass
 def add_controls(circuit: cirq.AbstractCircuit, *, pattern: Pattern) -> Iterator[cirq.Operation]:
     """The circuit, global phase included, where the controls match `pattern`, else the identity.
 
-    What may not be opened is controlled whole.
+    What may not be opened is controlled whole. If any gates have `UNCONTROLLED_TAG`, just those
+    get no control, and their product, which must be a phase, takes the place of the identity.
     """
     ops = list(circuit.all_operations())
-    # A pair of one-qubit gates can cut across a pair of dearer ones, so try without them too.
-    free = max(
-        (_cancelling(ops, smallest) for smallest in (1, 2)),
-        key=lambda positions: sum(len(ops[at].qubits) ** 2 for at in positions),
-    )
+    tagged = {at for at, op in enumerate(ops) if UNCONTROLLED_TAG in op.tags}
+    free = tagged or undoing_each_other(ops)
     for at, op in enumerate(ops):
         if isinstance(op, Sealed):
             yield _controlled_whole(op.contents, pattern)
         else:
             yield op if at in free or isinstance(op.gate, Fence) else controlled(op, pattern)
+
+
+def undoing_each_other(ops: Sequence[cirq.Operation]) -> set[int]:
+    """Positions of gates whose product alone is the identity."""
+    # A pair of one-qubit gates can cut across a pair of dearer ones, so try without them too.
+    return max(
+        (_cancelling(ops, smallest) for smallest in (1, 2)),
+        key=lambda positions: sum(len(ops[at].qubits) ** 2 for at in positions),
+    )
 
 
 def _controlled_whole(op: cirq.Operation, pattern: Pattern) -> cirq.Operation:
@@ -38,13 +47,13 @@ def _controlled_whole(op: cirq.Operation, pattern: Pattern) -> cirq.Operation:
 
 
 def _cancelling(ops: Sequence[cirq.Operation], smallest: int) -> set[int]:
-    """Positions of gates, on at least `smallest` qubits, whose product alone is the identity."""
+    """Pairs only the gates on at least `smallest` qubits."""
     paired: set[int] = set()
     waiting: dict[cirq.Operation, list[int]] = defaultdict(list)
     open_on: dict[cirq.Qid, list[int]] = defaultdict(list)
     closed: set[int] = set()
     for position, op in enumerate(ops):
-        if len(op.qubits) < smallest or isinstance(op, Sealed):
+        if len(op.qubits) < smallest or not _can_pair(op):
             continue
         partners = waiting[inverse(op)]
         while partners and partners[-1] in closed:
@@ -68,6 +77,13 @@ def _cancelling(ops: Sequence[cirq.Operation], smallest: int) -> set[int]:
                     closed.add(caught)
             wire.extend(reversed(spared))
     return paired
+
+
+def _can_pair(op: cirq.Operation) -> bool:
+    gate = split_controls(op)[1].gate
+    return isinstance(gate, cirq.EigenGate) or (
+        gate is not None and isinstance(gate, Hashable) and cirq.inverse(gate, None) is not None
+    )
 
 
 def _commute(one: cirq.Operation, other: cirq.Operation) -> bool:

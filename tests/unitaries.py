@@ -35,3 +35,14 @@ def good_probability(circuit, patterns):
         weights[tuple(slice(None) if bit == "x" else int(bit) for bit in pattern)].sum()
         for pattern in patterns
     )
+
+
+def non_cliffords(circuit):
+    """(rotations, T gates) of a circuit whose other gates are Cliffords by Cirq's own test."""
+    gates = [op.gate for op in circuit.all_operations() if len(op.qubits) == 1]
+    assert all(
+        len(op.qubits) == 1 or cirq.has_stabilizer_effect(op) for op in circuit.all_operations()
+    )
+    powers = [gate.exponent for gate in gates if not cirq.has_stabilizer_effect(gate)]
+    t_gates = sum(abs(power) == 0.25 for power in powers)
+    return len(powers) - t_gates, t_gates

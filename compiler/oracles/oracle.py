@@ -10,11 +10,13 @@ import numpy as np
 
 from qladder.compiler.oracles.parts import Part, density_parts, measured_parts
 from qladder.compiler.oracles.preparation import prepare_state
+from qladder.compiler.oracles.skeleton import with_skeleton
 from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import Term
 from qladder.passes.gates.slots import Fence
 from qladder.passes.reduce_gates import reduce_gates
+from qladder.passes.rotations.minimise import minimise_rotations
 
 ORACLE_TAG = "oracle"
 
@@ -198,6 +200,7 @@ class CircuitOracle(Oracle):
         return [part.spectrum(tensor, self.density) for part in self.parts]
 
     def _gates(self, qubits: Sequence[cirq.Qid], controllable: bool) -> cirq.Circuit:
-        return self._circuit.unfreeze().transform_qubits(
+        placed = self._circuit.unfreeze().transform_qubits(
             dict(zip(self._order, qubits, strict=True))
         )
+        return with_skeleton(placed) if controllable else minimise_rotations(reduce_gates(placed))

@@ -17,6 +17,7 @@ from qladder.passes.decomposition.recipes import Objective
 from qladder.passes.native import translate
 from qladder.passes.placement import place as placement
 from qladder.passes.reduce_gates import reduce_gates
+from qladder.passes.rotations.merge import merge_rotations
 from qladder.passes.routing import route as routing
 from qladder.passes.transformer import circuit_pass, gate_circuit, is_ignored, own_body
 
@@ -41,7 +42,9 @@ def simplify(
         >>> qladder.simplify(circuit) == cirq.Circuit(cirq.S(a))
         True
     """
-    return simplification.simplify(_checked(circuit), context=context)
+    for step in (simplification.simplify, merge_rotations, simplification.simplify):
+        circuit = step(_checked(circuit), context=context)
+    return circuit.unfreeze(copy=False)
 
 
 @cirq.transformer
@@ -74,7 +77,7 @@ def decompose(
     """
     check_choice("objective", objective, ("two-qubit", "t"))
     return decomposition.decompose(
-        reduce_gates(_checked(circuit), context=context),
+        reduce_gates(_checked(circuit), context=context, objective=objective),
         context=context,
         qubits=None if borrow is None else list(dict.fromkeys(borrow)),
         objective=objective,
@@ -216,7 +219,7 @@ def _narrowed(
     circuit: cirq.AbstractCircuit, context: cirq.TransformerContext | None
 ) -> cirq.Circuit:
     """Only gates on more than two qubits, and two-qubit gates with symbols, are decomposed."""
-    reduced = reduce_gates(circuit, context=context, widest_kept=2)
+    reduced = reduce_gates(circuit, context=context, widest_kept=2, objective="two-qubit")
     return decomposition.decompose(reduced, context=context, widest_kept=2, mark_toffolis=False)
 
 

@@ -11,7 +11,7 @@ Objective = Literal["two-qubit", "t"]
 Turn = Fraction | None
 
 # About what a synthesised rotation costs at the precisions that plans ask for. It only ranks.
-_T_GATES_A_ROTATION = 80
+T_GATES_A_ROTATION = 80
 
 
 class Primitive(NamedTuple):
@@ -38,7 +38,7 @@ class Recipe:
         return Part(self, wires, scale, shift)
 
     def cost(self, objective: Objective) -> tuple[int, int]:
-        t_cost = self.t_gates + _T_GATES_A_ROTATION * self.rotations
+        t_cost = self.t_gates + T_GATES_A_ROTATION * self.rotations
         return (t_cost, self.cnots) if objective == "t" else (self.cnots, t_cost)
 
 

@@ -17,6 +17,12 @@ _TARGET_GATES: dict[type, type[cirq.EigenGate]] = {
 }
 
 
+def is_cnot(op: cirq.Operation) -> bool:
+    """Quicker than Cirq's equality, which matters in passes that ask it of every gate."""
+    gate = op.gate
+    return gate is cirq.CNOT or (type(gate) is cirq.CXPowGate and gate == cirq.CNOT)
+
+
 def split_controls(op: cirq.Operation) -> tuple[dict[cirq.Qid, int], cirq.Operation]:
     """The pattern that switches `op` on, and what it then applies, without tags."""
     op = op.untagged

@@ -39,7 +39,18 @@ def kron(first: Complexes, second: Complexes) -> Complexes:
 
 def least_count(unitary: Complexes, gate: str) -> int:
     """How many of `gate` the unitary needs."""
-    return _count(_coordinates(np.asarray(unitary, dtype=complex).tobytes()), gate)
+    return _count(coordinates(unitary), gate)
+
+
+def coordinates(unitary: Complexes) -> Coordinates:
+    return _coordinates(np.asarray(unitary, dtype=complex).tobytes())
+
+
+def kak(unitary: Complexes) -> tuple[Layer, Coordinates, Layer]:
+    """The layer before the gate's interaction, its coordinates, and the layer after."""
+    point = coordinates(unitary)
+    first, last = _outer_layers(unitary, _interaction(*point))
+    return first, point, last
 
 
 def synthesize(unitary: Complexes, gate: str) -> list[Layer]:
@@ -67,6 +78,10 @@ def _matrix(gate: str) -> Complexes:
     return np.asarray(cirq.unitary(two_qubit_gate(gate)), dtype=complex)
 
 
+def _interaction(x: float, y: float, z: float) -> Complexes:
+    return np.asarray((_MAGIC * np.exp(1j * np.array([x, y, z]) @ _SIGNS)) @ _MAGIC.conj().T)
+
+
 def _in_magic_basis(unitary: Complexes) -> Complexes:
     special = unitary / complex(np.linalg.det(unitary)) ** 0.25
     return np.asarray(_MAGIC.conj().T @ special @ _MAGIC, dtype=complex)
@@ -83,11 +98,11 @@ def _coordinates(entries: bytes) -> Coordinates:
     return x, y, -z if wrapped.prod() < 0 and x < _QUARTER - TOLERANCE else z
 
 
-def _count(coordinates: Coordinates, gate: str) -> int:
-    x, y, z = coordinates
+def _count(place: Coordinates, gate: str) -> int:
+    x, y, z = place
 
     def at(*point: float) -> bool:
-        return all(abs(a - b) < TOLERANCE for a, b in zip(coordinates, point, strict=True))
+        return all(abs(a - b) < TOLERANCE for a, b in zip(place, point, strict=True))
 
     if at(0, 0, 0):
         return 0
@@ -125,7 +140,7 @@ def _cz_layers(x: float, y: float, z: float, count: int) -> list[Layer]:
 
 @lru_cache(maxsize=4096)
 def _solved_layers(x: float, y: float, z: float, count: int, gate: str) -> list[Layer]:
-    target = (_MAGIC * np.exp(1j * np.array([x, y, z]) @ _SIGNS)) @ _MAGIC.conj().T
+    target = _interaction(x, y, z)
     solutions = (_descend(start, _matrix(gate), target) for start in _starts(target, count, gate))
     return next(filter(None, solutions))[1:-1]
 

@@ -143,6 +143,7 @@ def test_an_empty_circuit_stays_empty_and_another_object_is_refused(name):
         ([cirq.ISWAP(A, B)] * 2, [cirq.ISWAP(A, B) ** 2]),
         ([cirq.ZZ(A, B) ** T, cirq.ZZ(A, B) ** U], [cirq.ZZ(A, B) ** (T + U)]),
         ([cirq.rz(T).on(A), cirq.rz(-T).on(A)], []),
+        ([cirq.T(A), cirq.CZ(A, B), cirq.T(A)], [cirq.CZ(A, B), cirq.S(A)]),
         ([cirq.CNOT(A, B), cirq.CNOT(B, A)], [cirq.CNOT(A, B), cirq.CNOT(B, A)]),
     ],
 )
@@ -156,6 +157,12 @@ def test_decompose_leaves_cnots_with_the_users_tags_alone():
     )
     assert {op.tags for op in result.all_operations()} == {("mine",)}
     assert [gate for gate in gates(result) if cirq.num_qubits(gate) > 1] == [cirq.CNOT] * 9
+
+
+@pytest.mark.parametrize("gate", [cirq_google.SYC, cirq.givens(0.3), cirq.ISWAP, Homemade(2)])
+def test_decompose_gives_a_two_qubit_gate_its_fewest_cnots(gate):
+    found = gates(decompose(cirq.Circuit(gate.on(A, B)))).count(cirq.CNOT)
+    assert found == cirq.num_cnots_required(cirq.unitary(gate))
 
 
 def test_decompose_borrows_neither_a_measured_qubit_nor_a_qudit():

@@ -21,6 +21,8 @@ from qladder.passes.gates.slots import Slot
 from qladder.passes.merge_reflections import merge_reflections
 from qladder.passes.native.translate import to_native
 from qladder.passes.reduce_gates import reduce_gates
+from qladder.passes.rotations.merge import merge_rotations
+from qladder.passes.rotations.minimise import minimise_rotations
 from qladder.passes.routing.route import route
 from qladder.passes.simplify import simplify
 from qladder.passes.transformer import gate_circuit
@@ -33,6 +35,8 @@ CASES = {
     "expand_multiplexors": (expand_multiplexors, [Multiplexor("y", (0.1, 0.7)).on(A, B)]),
     "isolate_rotations": (isolate_rotations, [cirq.ry(0.3).on(A)]),
     "merge_reflections": (merge_reflections, [cirq.CNOT(A, B), Slot(0).on(B), cirq.CNOT(A, B)]),
+    "merge_rotations": (merge_rotations, [cirq.T(A), cirq.CZ(A, B), cirq.T(A)]),
+    "minimise_rotations": (minimise_rotations, [cirq.CZ(A, B) ** 0.3]),
     "reduce_gates": (reduce_gates, [cirq.ISWAP(A, B)]),
     "simplify": (simplify, [cirq.H(A), cirq.H(A), cirq.X(A)]),
     "synthesise_rotations": (partial(synthesise_rotations, precision=0.01), [cirq.rz(1).on(A)]),
