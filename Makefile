@@ -1,17 +1,19 @@
 PYTHON ?= python3
 VENV ?= .venv
+PYTEST_OPTIONS ?= -n auto --maxprocesses 4 --dist loadfile
 BIN := $(VENV)/bin
-# The install links each entry of frontend/ (see setup.py), so a new entry there renews it.
+# The install links each entry of frontend/ for editors (see setup.py), so a new entry renews it.
 LISTING := $(firstword $(shell ls -d frontend/*.py frontend/*/__init__.py | cksum))
 LINKS := build/.links-$(LISTING)
 
-# Compiling the bytecode of every dependency would double the time to install. So only what qladder
-# imports is compiled, and it is kept even where Python is told to write none.
+# Compiling the bytecode of every dependency would double the time to install. So only qladder and
+# what it imports are compiled, and that is kept even where Python is told to write none.
 unexport PYTHONDONTWRITEBYTECODE
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile
-CACHE_BYTECODE := $(BIN)/python -c 'import qladder.cli, cirq_google; from qladder import *'
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile $(PIP_OPTIONS)
+CACHE_BYTECODE := $(BIN)/python -m compileall -q frontend estimators hardware passes compiler \
+	&& $(BIN)/python -c 'import qladder.cli; from qladder import *; str(devices("willow"))'
 
-.PHONY: demo install test lint clean
+.PHONY: demo install test lint docs lower-bounds clean
 
 demo: $(VENV)/.runtime
 	$(BIN)/qladder estimate examples/word_lengths.csv --entropy shannon --epsilon 0.25 \
@@ -20,12 +22,19 @@ demo: $(VENV)/.runtime
 install: $(VENV)/.runtime
 
 test: $(VENV)/.test
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest -q $(PYTEST_OPTIONS)
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PYTHON=$(abspath $(BIN))/python .ci/typecheck
+
+docs: $(VENV)/.runtime
+	$(BIN)/python docs/make_api.py
+
+lower-bounds:
+	mkdir -p build && $(PYTHON) .ci/lowest_versions.py > build/lowest.txt
+	$(MAKE) test VENV=build/lowest PIP_OPTIONS='--constraint build/lowest.txt'
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

@@ -3,6 +3,7 @@
 The names in `__all__` are the public interface. Every submodule is internal and may change.
 """
 
+import os
 from importlib import import_module
 from typing import TYPE_CHECKING
 
@@ -29,6 +30,9 @@ if TYPE_CHECKING:
     from qladder.sweeps.result import Sweep
 
 __version__ = "0.1.0"
+
+# An editable install links to the files that existed then (see setup.py). This finds newer ones.
+__path__ = list(dict.fromkeys([*__path__, os.path.dirname(os.path.realpath(__file__))]))
 
 __all__ = [
     "Compiled",
