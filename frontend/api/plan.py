@@ -11,7 +11,7 @@ from qladder.jobs.arguments import Progress
 from qladder.jobs.job import Job
 from qladder.jobs.setting import setting
 from qladder.jobs.subject import costed_subject
-from qladder.planned import BiasRange, Plan, PlannedLevel
+from qladder.planned import BiasRange, Plan, PlannedLevel, PlannedTerm
 
 _FORMULA = "the degrees come from a formula, as they are too large to build"
 
@@ -83,6 +83,8 @@ def plan(
         **setting(job),
         offset=float(job.offset),
         levels=tuple(_level(job, index) for index in range(len(job.plan.levels))),
+        terms=tuple(PlannedTerm(*part.term) for part in job.oracle.parts),
+        relative=job.goal.relative,
         certificate=None if modelled else _certificate(job),
         queries=worst_queries(job.plan),
         modelled=dict.fromkeys(("bias_bound", "queries", "levels"), _FORMULA) if modelled else {},
@@ -97,12 +99,14 @@ def _level(job: Job, index: int) -> PlannedLevel:
     phases = {name: tuple(w.phases.tolist()) for name, w in walks.items() if w.phases is not None}
     return PlannedLevel(
         number=index + 1,
+        term=job.plan.owners[index] + 1,
         weight=job.weights[index],
         degrees={name: int(walk.degree) for name, walk in walks.items()},
         phases=None if job.plan.modelled else phases,
         hadamards=tuple(name for name, each in _thresholds(level).items() if each.hadamards),
         queries=level.queries,
         calls=level_effort(job.plan, index).calls,
+        window=budget.window,
         error=float(budget.error),
         failure=float(budget.failure),
         ceiling=float(budget.ceiling),

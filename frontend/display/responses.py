@@ -46,7 +46,8 @@ class Curves:
     def label(self, axes: Axes, quantity: str) -> Axes:
         """Sets the axes up for `quantity` against p."""
         axes.set(xscale="log", xlim=(self.p[0], 1), ylabel=quantity)
-        axes.set_xlabel("probability p of an outcome")
+        density = self._plan.goal.density
+        axes.set_xlabel("eigenvalue p" if density else "probability p of an outcome")
         uniform = 1 / self._plan.goal.outcomes
         if self.p[0] < uniform < 1:
             axes.axvline(uniform, color=GREY, linewidth=0.8, linestyle=":")
@@ -54,16 +55,19 @@ class Curves:
             axes.text(uniform, 1.01, "1/n", transform=place, ha="center", color=GREY)
         return axes
 
-    def draw_responses(self, axes: Axes) -> None:
+    def draw_responses(self, axes: Axes, first: int = 1) -> None:
+        """`first` is the number of the first level, where the plan is one term of a larger."""
         self.label(axes, "chance of a good outcome")
         count = len(self._responses)
         colours = matplotlib.colormaps["viridis"](np.linspace(0, 0.85, count))
-        for number, (chance, colour) in enumerate(zip(self._responses, colours, strict=True), 1):
+        pairs = zip(self._responses, colours, strict=True)
+        for number, (chance, colour) in enumerate(pairs, first):
             axes.plot(self.p, chance(self.p), color=colour, linewidth=1.5, label=str(number))
         if count <= _MOST_IN_LEGEND:
             axes.legend(title="level", loc="upper left", bbox_to_anchor=(1, 1), handlelength=1)
         else:
-            key = ScalarMappable(Normalize(0.5, count + 0.5), ListedColormap(colours))
+            span = Normalize(first - 0.5, first + count - 0.5)
+            key = ScalarMappable(span, ListedColormap(colours))
             axes.figure.colorbar(key, ax=axes, label="level", ticks=MaxNLocator(integer=True))
 
     def draw_approximation(self, axes: Axes) -> None:
@@ -77,13 +81,20 @@ class Curves:
 
 
 def plot_plan(problem: Problem, plan: Plan) -> Figure:
+    """A row of two charts for each term."""
     # pyplot chooses a backend, which the report should not wait for.
     from matplotlib import pyplot
 
-    curves = Curves(problem, plan)
+    parts = plan.parts or (plan,)
     with chart_style():
-        figure, (left, right) = pyplot.subplots(1, 2, figsize=(9.2, 3.4))
-        curves.draw_responses(left)
-        curves.draw_approximation(right)
+        figure, rows = pyplot.subplots(
+            len(parts), 2, figsize=(9.2, 3.4 * len(parts)), squeeze=False
+        )
+        for at, (part, (left, right)) in enumerate(zip(parts, rows, strict=True)):
+            curves = Curves(problem, part)
+            curves.draw_responses(left, first=plan.owners.index(at) + 1)
+            curves.draw_approximation(right)
+            if plan.parts:
+                left.set_title(f"Term {at + 1}, times {plan.goal.terms[at].coefficient}", pad=14)
         figure.suptitle(f"{problem.title}: the {plan.strategy} plan", parse_math=False)
     return figure

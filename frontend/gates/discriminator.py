@@ -12,7 +12,7 @@ from qladder.compiler.routines import routines
 from qladder.estimators.errors import QladderError
 from qladder.estimators.qsp.discriminator import FINEST_ERROR, marking_walk, sharp_threshold
 from qladder.gates.lowered import LoweredGate
-from qladder.gates.source import read_oracle
+from qladder.gates.source import read_encoded
 
 # Any narrower gap is far past the largest degree that can be built.
 _NARROWEST = 1e-9
@@ -69,7 +69,7 @@ class DiscriminatorGate(LoweredGate):
         _check("gap_ratio", gap_ratio, 1 + _NARROWEST, math.inf, "of at least 1 + 1e-9")
         _check("state_error", state_error, 2 * FINEST_ERROR, 1, f"from {2 * FINEST_ERROR:g} to 1")
         _check("flag_error", flag_error, FINEST_ERROR, 1, f"from {FINEST_ERROR:g} to 1")
-        builder = LadderBuilder(read_oracle(source, reading))
+        builder = LadderBuilder(read_encoded(source, reading, dilated=True))
         a, b, flag = map(cirq.NamedQubit, ("a", "b", "flag"))
         # Marking and unmarking share the error, as in the theorem's proof.
         marking = marking_walk(state_error / 2)

@@ -5,11 +5,11 @@ from typing import Any
 
 import cirq
 
-from qladder.compiler.lowering.encoding import Dilation, Encoding
+from qladder.compiler.lowering.encoding import DensityEncoding, Dilation, Encoding
 from qladder.compiler.program import Block, Call
 from qladder.compiler.routines import Routine
 from qladder.gates.lowered import LoweredGate
-from qladder.gates.source import read_oracle
+from qladder.gates.source import read_encoded
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -28,10 +28,16 @@ class EncodingGate(LoweredGate):
     qubits: `halving` halves the singular values, and `dilation` chooses the side. Its `inputs` and
     `outputs` are both Pi_H, inside which its eigenvalues are +-sqrt(p_i) / 2. It makes two queries.
 
+    With `subsystem=`, which goes beyond the paper, the singular values are the eigenvalues p_i of
+    that part's density matrix. The copy register then holds the whole state. U applies O to the
+    other registers, and O^-1 to the copy's part together with their rest: two queries. It has no
+    dilated form.
+
     Args:
         source: A unitary `cirq.Circuit`, or any other source that `estimate` takes.
         dilated: Whether to build U_H, on which `DiscriminatorGate` walks.
-        **reading: How to read the source, such as `index` for the qubits that hold the outcome.
+        **reading: How to read the source, such as `index` for the qubits that hold the outcome,
+            or `subsystem` for those whose density matrix to encode.
 
     Attributes:
         preparation: The paper's U_I, a gate on the same qubits. It takes |0...0> to the sum of
@@ -52,7 +58,7 @@ class EncodingGate(LoweredGate):
     outputs: tuple[str, ...] = field(init=False)
 
     def __init__(self, source: object, *, dilated: bool = False, **reading: Any) -> None:
-        oracle = read_oracle(source, reading)
+        oracle = read_encoded(source, reading, dilated=dilated)
         start: cirq.OP_TREE
         if dilated:
             dilation = Dilation(oracle)
@@ -60,11 +66,13 @@ class EncodingGate(LoweredGate):
             inputs = outputs = dilation.projector
             super().__init__("U_H", roles, (_routine("U_H", dilation.unitary, 2),))
         else:
-            encoding = Encoding(oracle)
-            roles, start = encoding.roles, [encoding.oracle, encoding.copying, encoding.comparison]
+            encoding = DensityEncoding(oracle) if oracle.density else Encoding(oracle)
+            # The lowering leaves out the comparison that ends U_I and the one that starts U.
+            comparison = encoding.comparison if isinstance(encoding, Encoding) else []
+            roles, start = encoding.roles, [encoding.preparation, comparison]
             inputs, outputs = [encoding.source], [encoding.image]
-            gates = cirq.Circuit(encoding.comparison, encoding.oracle_inverse)
-            super().__init__("U", roles, (_routine("U", gates, 1),))
+            unitary = _routine("U", [comparison, encoding.down], encoding.queries)
+            super().__init__("U", roles, (unitary,))
         vars(self).update(
             preparation=LoweredGate("prepare", roles, (_routine("prepare", start, 1),)),
             inputs=self._patterns(inputs),

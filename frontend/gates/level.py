@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 from typing import Any
 
+from qladder.compiler.oracles.oracle import Oracle
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.routines import routines
 from qladder.estimators.errors import QladderError
+from qladder.estimators.plan import Goal, Term
 from qladder.gates.lowered import LoweredGate
 from qladder.gates.source import read_oracle
 from qladder.planned import PlannedLevel, built
+from qladder.spelling import option
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -23,12 +26,15 @@ class LevelGate(LoweredGate):
         Pr[measuring V_j U_I |0...0> gives a `good` outcome] = sum_i p_i A(p_i)
 
     The plan's offset, plus each level's weight times that probability, is what the plan measures.
-    All the levels of a plan have the same registers.
+    With `subsystem=`, the p_i are the eigenvalues of that part's density matrix, and with
+    `mutual_with=` they are those of the level's `term`. All the levels of a plan have the same
+    registers. None includes amplitude estimation, so the gate is one call under either estimator.
 
     Args:
         source: A unitary `cirq.Circuit`, or any other source that `estimate` takes.
         level: One of `qladder.plan(...).levels`, planned for at least as many outcomes.
-        **reading: How to read the source, such as `index` for the qubits that hold the outcome.
+        **reading: How to read the source, such as `index` for the qubits that hold the outcome,
+            or the plan's `subsystem`, `rank` and `mutual_with`.
 
     Example:
         >>> (level,) = qladder.plan(outcomes=2, strategy="single").levels
@@ -47,11 +53,7 @@ class LevelGate(LoweredGate):
             )
         plan = built(level._plan)
         oracle = read_oracle(source, reading)
-        if oracle.outcomes > plan.goal.outcomes:
-            raise QladderError(
-                f"the source has {oracle.outcomes:,} outcomes, and the plan's certificate covers "
-                f"only {plan.goal.outcomes:,}; plan for this source"
-            )
+        _check_covered(oracle, plan.goal)
         program = Compilation(plan, oracle, windows=()).logical
         circuit = program.levels[level.number - 1]
         boxes = tuple(routines(circuit.calls))
@@ -61,3 +63,27 @@ class LevelGate(LoweredGate):
     def good(self) -> tuple[str, ...]:
         """The good outcomes, as bit patterns over the gate's qubits, where x is either value."""
         return self._patterns(self._good)
+
+
+def _check_covered(oracle: Oracle, goal: Goal) -> None:
+    """A level would run on an oracle that its certificate says nothing about."""
+    if oracle.density != goal.density:
+        kind, cure = ("a density matrix", "give") if goal.density else ("outcomes", "leave out")
+        raise QladderError(
+            f"the level was planned for {kind}; {cure} {option('subsystem')}, or plan for this "
+            "source"
+        )
+    ours, planned = [part.term for part in oracle.parts], goal.terms or [Term(1, goal.outcomes)]
+    if [term.coefficient for term in ours] != [term.coefficient for term in planned]:
+        raise QladderError(
+            "the level was planned for another sum of entropies; give the gate the plan's "
+            f"{option('mutual_with')}, if any, or plan for this source"
+        )
+    for (_, outcomes), (_, covered) in zip(ours, planned, strict=True):
+        if outcomes > covered:
+            size = f"a rank of up to {outcomes:,}" if goal.density else f"{outcomes:,} outcomes"
+            promise = f", or promise less with {option('rank')}" * goal.density
+            raise QladderError(
+                f"the source has {size}, and the plan's certificate covers only {covered:,}; plan "
+                f"for this source{promise}"
+            )

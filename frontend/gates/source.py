@@ -6,6 +6,7 @@ from typing import Any
 from qladder.compiler.oracles.oracle import MAX_PREPARED_OUTCOMES, Oracle
 from qladder.estimators.errors import QladderError
 from qladder.jobs.subject import read_subject
+from qladder.spelling import option
 
 
 def read_oracle(source: object, reading: Mapping[str, Any]) -> Oracle:
@@ -14,5 +15,21 @@ def read_oracle(source: object, reading: Mapping[str, Any]) -> Oracle:
         raise QladderError(
             f"more than {MAX_PREPARED_OUTCOMES:,} outcomes occur, too many to prepare gate by "
             "gate; give your own oracle as a circuit"
+        )
+    return oracle
+
+
+def read_encoded(source: object, reading: Mapping[str, Any], *, dilated: bool) -> Oracle:
+    """For a gate that holds one encoding, or its dilation."""
+    if reading.get("mutual_with") is not None:
+        raise QladderError(
+            f"a mutual information has an encoding for each part; leave {option('mutual_with')} "
+            "out and name one part"
+        )
+    oracle = read_oracle(source, reading)
+    if dilated and oracle.density:
+        raise QladderError(
+            "the dilation and the discriminator need the basis of the outcomes, which a density "
+            f"matrix does not come with; use {option('index')} in place of {option('subsystem')}"
         )
     return oracle

@@ -1,6 +1,7 @@
 import json
 import pickle
 
+import cirq
 import numpy as np
 import pytest
 from matplotlib import pyplot
@@ -92,6 +93,34 @@ def test_the_plot_draws_each_response_and_their_sum():
         total = total - level.weight * level.response(p)
     assert total == pytest.approx(plan.offset)
     assert lines["target g"][1] == pytest.approx(-np.log2(p))
+
+
+def test_a_window_plan_has_each_levels_one_shot():
+    plan = qladder.plan(outcomes=4, epsilon=0.2, strategy="fused", estimator="window")
+    assert plan.queries == sum((x.window.length - 1) * x.queries for x in plan.levels if x.window)
+    assert plan.to_json()["levels"][0]["window"]["length"] == plan.levels[0].window.length
+
+
+def test_a_relative_certificate_grows_with_the_power_sum():
+    plan = qladder.plan(outcomes=8, entropy="renyi", order=1.5, strategy="fused")
+    assert plan.relative and "uniform distribution" in str(plan)
+    for p in (np.full(8, 1 / 8), np.array([0.93] + [0.01] * 7), np.ones(1)):
+        mean = plan.offset + sum(x.weight * x.response(p) @ p for x in plan.levels)
+        gauge = sum(p**1.5) * 8**0.5
+        assert plan.certificate.lowest <= (mean - sum(p**1.5)) / gauge <= plan.certificate.highest
+
+
+def test_a_mutual_information_has_a_term_and_a_row_of_charts_for_each_part():
+    a, b = cirq.LineQubit.range(2)
+    bell = cirq.Circuit(cirq.H(a), cirq.CNOT(a, b))
+    plan = qladder.plan(bell, index=[a], mutual_with=[b], epsilon=0.3, strategy="single")
+    assert [(term.coefficient, term.outcomes) for term in plan.terms] == [(1, 2), (1, 2), (-1, 4)]
+    assert [level.term for level in plan.levels] == [1, 2, 3] and " term " in str(plan)
+    figure = plan.plot()
+    pyplot.close(figure)
+    for level, axes in zip(plan.levels, figure.axes[::2], strict=True):
+        (line,) = (line for line in axes.lines if line.get_label() == str(level.number))
+        assert line.get_ydata() == pytest.approx(level.response(line.get_xdata()))
 
 
 def test_a_modelled_plan_says_so_and_has_nothing_that_needs_phases():

@@ -41,6 +41,7 @@ def _levels(result: Estimate) -> Iterator[RenderableType]:
     """A light level's estimate can be far off and matter little, so the table shows its effect."""
     real, mitigated = result.raw is not None, result.mitigated is not None
     truth, found = "noiseless" if real else "probability", "mitigated" if mitigated else "estimated"
+    relative = result.entropy == "renyi" and (result.order or 1) > 1 and result.strategy != "paper"
     rows = [
         {
             "level": number,
@@ -65,6 +66,8 @@ def _levels(result: Estimate) -> Iterator[RenderableType]:
         "|weight| * the error after +-."
         + "\nThe levels' errors are independent, and add in quadrature."
         * (result.estimator == "window")
+        + "\nThose errors are for the uniform distribution, and grow in step with the power sum."
+        * relative
     )
 
 

@@ -9,6 +9,11 @@ from qladder.display.summaries.shared import measured_name, note_lines, setting_
 from qladder.display.text import columns, facts, figure, parts
 from qladder.planned import Plan
 
+_RELATIVE = (
+    "The certificate, ceilings and errors are for the uniform distribution, and grow in step with "
+    "the power sum."
+)
+
 
 @parts.register(Plan)
 def _plan(result: Plan) -> Iterator[RenderableType]:
@@ -22,29 +27,25 @@ def _plan(result: Plan) -> Iterator[RenderableType]:
             "Certificate": None
             if bias is None
             else f"the {measured_name(result)}'s bias is from {bias.lowest:.3g} to "
-            f"{bias.highest:.3g}, on any distribution",
+            f"{bias.highest:.3g}, on any source of this size",
             "Offset": f"{result.offset:.6g}",
             "Queries": f"at most {figure(result.queries)}{modelled}",
         }
     )
-    walks = list(result.levels[-1].degrees)
-    headings = {
-        "queries": "queries",
-        "calls": "calls",
-        "ceiling": "ceiling",
-        "error": "error allowed",
-    }
+    walks = dict.fromkeys(name for level in reversed(result.levels) for name in level.degrees)
+    rows = [
+        {
+            "level": level.number,
+            **({"term": level.term} if len(result.terms) > 1 else {}),
+            "weight": level.weight,
+            **{name: level.degrees.get(name) for name in walks},
+            "queries": level.queries,
+            "calls": level.calls,
+            "ceiling": level.ceiling,
+            "error allowed": level.error,
+        }
+        for level in result.levels
+    ]
     yield Text("The degree of each walk, and the queries in one call:")
-    yield columns(
-        ["level", "weight", *walks, *headings.values()],
-        (
-            [
-                level.number,
-                level.weight,
-                *map(level.degrees.get, walks),
-                *(getattr(level, key) for key in headings),
-            ]
-            for level in result.levels
-        ),
-    )
-    yield from note_lines(result.notes)
+    yield columns(list(rows[0]), (list(row.values()) for row in rows))
+    yield from note_lines([_RELATIVE] * result.relative + list(result.notes))

@@ -119,3 +119,59 @@ def test_the_good_outcomes_are_those_that_compile_writes():
     levels = qladder.plan(outcomes=4, epsilon=0.2).levels
     compiled = qladder.compile(ENTANGLED, index=Q[:2], epsilon=0.2, stage="logical")
     assert compiled.good == tuple(qladder.LevelGate(ENTANGLED, x, index=Q[:2]).good for x in levels)
+
+
+def eigenvalues(circuit, part):
+    state = circuit.final_state_vector(dtype=complex)
+    return np.linalg.eigvalsh(cirq.density_matrix_from_state_vector(state, [q.x for q in part]))
+
+
+def test_a_subsystems_encoding_has_its_eigenvalues_as_singular_values():
+    gate, p = qladder.EncodingGate(ENTANGLED, subsystem=Q[1:2]), eigenvalues(ENTANGLED, Q[1:2])
+    inputs = matching(gate.inputs)
+    block = cirq.unitary(gate)[matching(gate.outputs)][:, inputs]
+    # The copy's other two qubits are idle, so each value comes four times.
+    assert np.linalg.svd(block, compute_uv=False) == pytest.approx(np.repeat(p[::-1], 4))
+    start = applied(gate.preparation)[inputs]
+    assert np.linalg.norm(block @ start) ** 2 == pytest.approx(sum(p**3))
+    assert gate.queries == 2
+
+
+def entropy_of(*part):
+    return scipy.stats.entropy(np.maximum(eigenvalues(ENTANGLED, part), 0))
+
+
+def outcome_entropy(*index):
+    return scipy.stats.entropy(distribution(ENTANGLED, index))
+
+
+@pytest.mark.parametrize(
+    ("parts", "problem", "exact"),
+    [
+        ({"subsystem": Q[1:2]}, {"estimator": "window"}, entropy_of(Q[1])),
+        (
+            {"subsystem": Q[1:2]},
+            {"entropy": "power-sum", "order": 2, "max_grover_power": 0},
+            sum(eigenvalues(ENTANGLED, Q[1:2]) ** 2),
+        ),
+        (
+            {"subsystem": Q[:1], "mutual_with": Q[1:2]},
+            {"epsilon": 0.3},
+            entropy_of(Q[0]) + entropy_of(Q[1]) - entropy_of(*Q[:2]),
+        ),
+        (
+            {"index": Q[:1], "mutual_with": Q[1:2]},
+            {"epsilon": 0.3, "strategy": "fused"},
+            outcome_entropy(Q[0]) + outcome_entropy(Q[1]) - outcome_entropy(*Q[:2]),
+        ),
+    ],
+    ids=["von Neumann", "swap test", "quantum mutual", "measured mutual"],
+)
+def test_the_levels_add_up_for_parts_of_a_state(parts, problem, exact):
+    plan = qladder.plan(ENTANGLED, **parts, **problem)
+    mean = plan.offset
+    for level in plan.levels:
+        gate = qladder.LevelGate(ENTANGLED, level, **parts)
+        assert gate.queries == level.queries and "phase" not in gate.registers
+        mean += level.weight * (abs(applied(gate)[matching(gate.good)]) ** 2).sum()
+    assert plan.certificate.lowest - 1e-9 <= mean - exact <= plan.certificate.highest + 1e-9

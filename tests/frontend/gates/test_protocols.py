@@ -15,6 +15,10 @@ def level(strategy):
     return qladder.plan(outcomes=4, epsilon=0.2, strategy=strategy).levels[-1]
 
 
+def of_rank(rank):
+    return qladder.plan(rank=rank, epsilon=0.2, strategy="single").levels[0]
+
+
 BUILDERS = {
     "encoding": lambda oracle: qladder.EncodingGate(oracle, index=[A]),
     "dilation": lambda oracle: qladder.EncodingGate(oracle, index=[A], dilated=True),
@@ -126,6 +130,13 @@ def test_a_level_decomposes_first_into_the_papers_subroutines():
         (lambda: qladder.DiscriminatorGate([1, 2], 0.2, flag_error=2), "flag_error must"),
         (lambda: qladder.LevelGate([1, 2], 1), r"plan\(...\).levels"),
         (lambda: qladder.LevelGate([1] * 5, level("fused")), "covers only 4"),
+        (lambda: qladder.LevelGate(ORACLE, level("fused"), subsystem=[A]), "planned for outcomes"),
+        (lambda: qladder.LevelGate(ORACLE, of_rank(2)), "planned for a density matrix"),
+        (lambda: qladder.LevelGate(ORACLE, of_rank(1), subsystem=[A]), "promise less with rank="),
+        (lambda: qladder.LevelGate(ORACLE, of_rank(2), subsystem=[A], mutual_with=[B]), "another"),
+        (lambda: qladder.EncodingGate(ORACLE, index=[A], mutual_with=[B]), "name one part"),
+        (lambda: qladder.EncodingGate(ORACLE, subsystem=[A], dilated=True), "need the basis"),
+        (lambda: qladder.DiscriminatorGate(ORACLE, 0.2, subsystem=[A]), "need the basis"),
     ],
 )
 def test_bad_input_is_refused_with_its_cause(make, cause):
