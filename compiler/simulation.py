@@ -1,19 +1,27 @@
 """Good probabilities of a program's circuits, gate by gate on qsim or from the spectrum."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple
 
 import cirq
 import numpy as np
 
 from qladder.compiler.oracles.parts import Part
-from qladder.compiler.program import LevelCircuit, Program, Step, unrolled, uses
+from qladder.compiler.program import LevelCircuit, Program, Step, gate_count, total, unrolled, uses
 from qladder.estimators.arrays import Floats
 from qladder.estimators.plan import Plan, Term
 from qladder.estimators.qsp.response import response
 from qladder.hardware.fusion import WiredMatrix
-from qladder.hardware.qsim import FusedBlock, QsimState, qsim_numbers
+from qladder.hardware.qsim import (
+    PACKED_QUBITS,
+    FusedBlock,
+    QsimState,
+    modelled_seconds,
+    qsim_numbers,
+)
 from qladder.passes.expand_multiplexors import expand_multiplexors
 from qladder.passes.gates.controls import split_controls
 from qladder.passes.gates.slots import ControlledSlot, Slot
@@ -29,11 +37,15 @@ def spectral_probabilities(plan: Plan, *spectra: Floats) -> list[float]:
     distinct = [np.unique(p[p > 0], return_counts=True) for p in spectra]
     levels = zip(plan.levels, (distinct[owner] for owner in plan.owners), strict=True)
     sums = (float((counts * p) @ response(level)(p)) for level, (p, counts) in levels)
-    return [min(max(total, 0.0), 1.0) for total in sums]
+    return [min(max(each, 0.0), 1.0) for each in sums]
 
 
 class QsimRunner:
-    """Runs the levels of one program, at any stage, translating each block once."""
+    """Runs the levels of one program, at any stage, translating each block once.
+
+    A phase register idles through the level circuits, and is entangled only with the plane that
+    Grover steps turn in. So for those stretches it is packed into a few qubits.
+    """
 
     def __init__(self, program: Program) -> None:
         self._wires = {qubit: number for number, qubit in enumerate(program.qubits)}
@@ -43,6 +55,11 @@ class QsimRunner:
                 for qubit in op.qubits:
                     loads[self._wires[qubit]] += times
         self._numbers = qsim_numbers(loads)
+        idle = loads.count(0)
+        self._idle = idle if "phase" in program.roles and idle > PACKED_QUBITS + 1 else 0
+        self._narrow = {
+            call.block for level in program.levels for call in level.calls if self._idle
+        }
         self._logical = program.stage in ("abstract", "logical", "merged")
         self._fused = cache(self._fuse)
 
@@ -74,14 +91,25 @@ class QsimRunner:
         self, steps: Sequence[Step], done: Callable[[int], None] = lambda gates: None
     ) -> QsimState:
         state = QsimState(self._numbers)
-        for call in unrolled(steps):
-            rows = np.empty((call.repetitions, 0)) if call.angles is None else call.rows
-            state.apply(self._fused(call.circuit), rows, _scaled(done, call.block.size))
+        for narrow, calls in groupby(unrolled(steps), lambda call: call.block in self._narrow):
+            with state.packed(self._idle) if narrow else nullcontext() as small:
+                for call in calls:
+                    rows = np.empty((call.repetitions, 0)) if call.angles is None else call.rows
+                    block = self._fused(call.circuit, small is not None)
+                    (small or state).apply(block, rows, _scaled(done, call.block.size))
         return state
 
-    def _fuse(self, circuit: cirq.FrozenCircuit) -> FusedBlock:
+    def modelled_seconds(self, steps: Sequence[Step]) -> float:
+        """About how long `final_state` takes."""
+        width = len(self._wires)
+        narrow = total(steps, lambda block: block.size * (block in self._narrow))
+        packed = modelled_seconds(narrow, width - self._idle + PACKED_QUBITS)
+        return packed + modelled_seconds(gate_count(steps) - narrow, width)
+
+    def _fuse(self, circuit: cirq.FrozenCircuit, packed: bool) -> FusedBlock:
         circuit = expand_multiplexors(circuit).freeze() if self._logical else circuit
-        return FusedBlock(map(self._gate, circuit.all_operations()), self._numbers)
+        numbers = [number - packed * (self._idle - PACKED_QUBITS) for number in self._numbers]
+        return FusedBlock(map(self._gate, circuit.all_operations()), numbers)
 
     def _gate(self, op: cirq.Operation) -> WiredMatrix:
         is_small = len(op.qubits) <= 2 and not isinstance(op.gate, ControlledSlot)

@@ -5,7 +5,8 @@ after every batch. A block is fused and translated once; only the gates that hol
 rebuilt for each repetition.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -22,6 +23,9 @@ MAX_QUBITS = 28
 _BATCH = 4096
 # Handing qsim this many gates takes about as long as the two extra calls that a run brings.
 _SHORTEST_RUN = 6
+# Idle qubits are packed into this many, if that loses no more than rounding does.
+PACKED_QUBITS = 3
+_LOSSLESS = 1e-10
 
 
 class _Instance(NamedTuple):
@@ -46,14 +50,15 @@ class FusedBlock:
         self._pieces: list[_Piece] = []
         self._varying: dict[int, FusedGate] = {}
         # Each call of qsim copies the state, so a run is worth one only if it is long enough.
-        shortest = max(_SHORTEST_RUN, 1 << len(qubits) >> 10)
+        width = max(qubits) + 1
+        shortest = max(_SHORTEST_RUN, 1 << width >> 10)
         for is_fixed, group in groupby(fused, lambda gate: gate.is_fixed):
             run = list(group)
             instances = [_instance(gate, qubits) for gate in run]
             if not is_fixed:
                 self._varying.update(enumerate(run, len(self._pieces)))
             whole = is_fixed and len(run) >= shortest
-            self._pieces += [_circuit(instances, len(qubits))] if whole else instances
+            self._pieces += [_circuit(instances, width)] if whole else instances
         # Grover steps run the same few rows of angles again and again.
         self._remembered = lru_cache(maxsize=16)(self._filled)
 
@@ -95,6 +100,31 @@ class QsimState:
             if self._batched >= _BATCH // 2:
                 self._flush()
             done(len(some))
+
+    @contextmanager
+    def packed(self, idle: int) -> Iterator["QsimState | None"]:
+        """The same state with its `idle` lowest qubits packed into a few, for gates on the others.
+
+        It is None if the two sides are too entangled for that.
+        """
+        self._flush()
+        matrix = self._floats.view(np.complex64).reshape(-1, 1 << idle)
+        probe = np.random.default_rng(0).standard_normal(
+            (1 << PACKED_QUBITS, len(matrix)), np.float32
+        )
+        basis = np.linalg.qr((probe @ matrix).T.astype(complex))[0].T.astype(np.complex64)
+        core = matrix @ basis.conj().T
+        lost = (matrix - core @ basis).view(np.float32).ravel()
+        if lost @ lost > _LOSSLESS:
+            yield None
+            return
+        small = QsimState(range(len(self._qubits) - idle + PACKED_QUBITS))
+        small._floats = core.view(np.float32).ravel()
+        yield small
+        small._flush()
+        self._squared_norm *= small._squared_norm
+        core = small._floats.view(np.complex64).reshape(core.shape)
+        self._floats = (core @ basis).view(np.float32).ravel()
 
     def vector(self) -> Complexes:
         """With wire 0 the most significant, as in Cirq."""

@@ -121,11 +121,17 @@ def qsim_takes_longer(job: Job, seconds: float, *, whole_shots: bool = False) ->
         return True
     calls = [level_effort(plan, j).calls if whole_shots else 1 for j in range(len(plan.levels))]
     queries = sum(times * level.queries for times, level in zip(calls, plan.levels, strict=True))
-    if modelled_seconds(queries * (job.oracle.rough_gates + job.width), width) > seconds:
+    if modelled_seconds(queries * (job.oracle.rough_gates + job.width), job.width) > seconds:
         return True
-    levels = (job.compilation if whole_shots else job.bare_compilation).decomposed.levels
-    gates = sum(gate_count(level.amplified(whole_shots)) for level in levels)
-    return modelled_seconds(_NATIVE_GROWTH * gates, width) > seconds
+    if not whole_shots:
+        gates = sum(gate_count(level.calls) for level in job.bare_compilation.decomposed.levels)
+        return modelled_seconds(_NATIVE_GROWTH * gates, width) > seconds
+    # Each call brings a reflection, which may borrow the phase qubits.
+    if modelled_seconds(sum(calls) * job.width, width) > seconds:
+        return True
+    program = job.compilation.native
+    runner = QsimRunner(program)
+    return sum(runner.modelled_seconds(level.amplified(1)) for level in program.levels) > seconds
 
 
 def _broken_promise(job: Job, spectra: list[Floats]) -> tuple[str, ...]:

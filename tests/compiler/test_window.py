@@ -14,6 +14,8 @@ from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.problem import pose
 from qladder.estimators.strategies import STRATEGIES
 from qladder.hardware.devices import load_device
+from qladder.hardware.fusion import WiredMatrix
+from qladder.hardware.qsim import FusedBlock, QsimState
 
 ORACLE = WeightsOracle(np.array([5.0, 1]))
 
@@ -81,6 +83,28 @@ def test_ladder_levels_share_one_register(stage):
         found, _ = QsimRunner(program).readings(program.levels[at], register)
         law = reading_law(windows[at].length, 1, probabilities[at], compilation.dithers[at])
         assert found == pytest.approx(law, abs=1e-4)
+
+
+def test_packing_the_idle_register_changes_no_reading(monkeypatch):
+    program = Compilation(plan_of("single"), ORACLE, windows=[Window(44)]).native
+    (level,), register = program.levels, program.roles["phase"]
+    runner = QsimRunner(program)
+    packed, _ = runner.readings(level, register)
+    assert runner._idle == 6
+    monkeypatch.setattr("qladder.hardware.qsim._LOSSLESS", -1)
+    assert packed == pytest.approx(runner.readings(level, register)[0], abs=1e-5)
+
+
+def test_a_state_too_entangled_is_not_packed():
+    state, pairs = QsimState(range(10)), [(at, at + 5) for at in range(5)]
+    with state.packed(5) as small:
+        assert small is not None
+    bell = cirq.unitary(cirq.CNOT) @ np.kron(cirq.unitary(cirq.H), np.eye(2))
+    state.apply(
+        FusedBlock([WiredMatrix(pair, bell) for pair in pairs], range(10)), np.empty((1, 0)), int
+    )
+    with state.packed(5) as small:
+        assert small is None
 
 
 def test_a_run_is_counted_as_its_one_flat_circuit():

@@ -46,17 +46,23 @@ def model_split(
     spreads = calls_times_error(failure) * weights * np.array([*map(steepness, raised)])
     loads = (spreads * queries) ** (2 / 3)
 
+    def split(measured: frozenset[int]) -> Model:
+        shot = np.array([j in measured for j in range(len(weights))])
+        reach = float(error - guessed[~shot].sum())
+        if reach <= 0:
+            return Model(np.full(len(shot), np.inf), guessed, 0.0)
+        errors = np.where(shot, reach * np.sqrt(loads / loads[shot].sum()), guessed)
+        calls = np.divide(spreads, errors, out=np.zeros(len(shot)), where=shot)
+        return Model(np.maximum(calls, shot * (SHORTEST + 1)), errors, reach)
+
+    @cache
     def cost(measured: frozenset[int]) -> float:
-        reach = error - sum(guess for j, guess in enumerate(guessed) if j not in measured)
-        return float(loads[[*measured]].sum() ** 1.5 / reach) if reach > 0 else math.inf
+        return float(queries @ split(measured).calls)
 
     measured = frozenset(np.flatnonzero(guessed).tolist())
     while cost(fewer := min((measured - {j} for j in measured), key=cost)) < cost(measured):
         measured = fewer
-    shot = np.isin(np.arange(len(weights)), [*measured])
-    reach = float(error - guessed[~shot].sum())
-    errors = np.where(shot, reach * np.sqrt(loads / loads[shot].sum()), guessed)
-    return Model(np.divide(spreads, errors, out=np.zeros(len(shot)), where=shot), errors, reach)
+    return split(measured)
 
 
 def split_windows(
