@@ -14,6 +14,8 @@ from collections.abc import Iterator
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
+from functools import cache
+
 import numpy as np
 from scipy.stats import entropy
 
@@ -50,24 +52,32 @@ def virtual_runs(job: NoisyJob, seeds: int) -> Iterator[Estimate]:
 
 def ibm_runs(weights: np.ndarray, arguments: argparse.Namespace) -> Iterator[Estimate]:
     from qiskit_aer.primitives import SamplerV2
-    from qiskit_ibm_runtime import fake_provider
 
-    backend = getattr(fake_provider, arguments.device)()
+    backend, gate_errors = fake_backend(arguments.device)
     chosen = draft(job_on(backend, weights, arguments, sampler=SamplerV2())).qubits
-    simulator = noisy_simulator(backend, {int(name[2:-1]) for name in chosen})
+    simulator = noisy_simulator(backend, gate_errors, {int(name[2:-1]) for name in chosen})
     options = {"epsilon": arguments.epsilon, "strategy": "fused", "force": arguments.force}
     for seed in range(arguments.seeds):
         sampler = SamplerV2.from_backend(simulator, seed=seed)
         yield estimate(weights, device=backend, sampler=sampler, **options)
 
 
-def noisy_simulator(backend, qubits: set[int]):
+@cache
+def fake_backend(name: str) -> tuple:
+    from qiskit_aer.noise.device import basic_device_gate_errors
+    from qiskit_ibm_runtime import fake_provider
+
+    backend = getattr(fake_provider, name)()
+    return backend, basic_device_gate_errors(target=backend.target)
+
+
+def noisy_simulator(backend, gate_errors: list, qubits: set[int]):
     """Aer's own model, but only on the qubits in use, as loading all takes seconds a job."""
     from qiskit_aer import AerSimulator
     from qiskit_aer.noise import NoiseModel, device
 
     model = NoiseModel(basis_gates=list(backend.operation_names))
-    for name, wires, error in device.basic_device_gate_errors(target=backend.target):
+    for name, wires, error in gate_errors:
         if qubits.issuperset(wires):
             model.add_quantum_error(error, name, wires)
     for wires, error in device.basic_device_readout_errors(target=backend.target):

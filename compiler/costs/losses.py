@@ -43,6 +43,8 @@ class Losses:
         steps = level.amplified(power)
         gates = sum(times * self._in_gates(call.block) for call, times in uses(steps))
         deciding = sorted({qubit for pattern in level.good for qubit in pattern})
+        if level.coherent and power:
+            deciding = list(self._program.roles["phase"])
         readout = sum(-math.log1p(-(self._device.readout_error(q) or 0.0)) for q in deciding)
         pairs = total(steps, two_qubit_gates)
         # Times are counted in one-qubit gates. The two kinds of moment about alternate.

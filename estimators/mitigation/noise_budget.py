@@ -10,7 +10,7 @@ from typing import NamedTuple
 from qladder.estimators.amplitude.sampling import level_effort
 from qladder.estimators.errors import QladderError
 from qladder.estimators.fused.planner import plan_fused
-from qladder.estimators.plan import Plan
+from qladder.estimators.plan import Goal, Plan
 
 # Mitigation leaves an error in a probability that grows as the root of the loss, from the finite
 # number of twirls, and as its cube, from the extrapolation. Both sizes are fits to Google's virtual
@@ -49,6 +49,17 @@ def noise_error(plan: Plan, deepest: Mapping[int, Depth], mitigated: bool) -> fl
         return (min(raw, left) if mitigated else raw) / slope
 
     return sum(abs(plan.levels[at].weight) * error(*depth) for at, depth in deepest.items())
+
+
+def gauge_at(goal: Goal, value: float) -> float:
+    """How many times its least the error allowed is, where the functional has this value."""
+    gauge = goal.gauge
+    return min(gauge.growth, max(1.0, gauge.growth * (1 - (gauge.order - 1) * value)))
+
+
+def spoiled_chance(deepest: Mapping[int, Depth]) -> float:
+    """That a gate fails in any of the windows' single shots, which may then read anything."""
+    return -math.expm1(-sum(depth.loss for depth in deepest.values()))
 
 
 def shallow_plan(cheapest: Plan, loss_per_query: float, mitigated: bool) -> Plan:

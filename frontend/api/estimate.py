@@ -77,7 +77,8 @@ def estimate(
             takes real shots under the noise of "willow" (the default device), "weber" or "rainbow".
         sampler: A `cirq.Sampler` or a Qiskit V2 sampler on which to take real shots, in place of
             a backend.
-        mitigation: Whether real shots are corrected for readout and gate error.
+        mitigation: Whether real shots are corrected for readout and gate error. A window's single
+            shot never is.
         journal: A file that keeps the circuits and their finished real shots, so that the same
             call resumes from them, in this release or a later one.
         force: Takes real shots even if noise would swamp the result.
@@ -104,11 +105,10 @@ def estimate(
     seed = None if seed is None else whole_number("the seed", seed)
     if sampler is not None or backend == "qvm":
         path = _check_real_shots(backend, sampler, journal)
-        if estimator != "iterative":
-            raise QladderError(f"real shots need {option('estimator', 'iterative')}")
         subject = read_subject(source, reading)
         chosen: dict[str, Any] = {
             "strategy": strategy,
+            "estimator": estimator,
             "device": device,
             "exclude": exclude,
             "sampler": sampler,

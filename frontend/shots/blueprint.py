@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any, cast
 
 from qladder.compiler.export.flat import FlatGate
+from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.mitigation.readings import Loss
 from qladder.estimators.plan import Budget, Goal, Level, Plan
 
@@ -19,6 +20,7 @@ class LevelBlueprint:
     """`gates` is the level's circuit and `step` a Grover step. It is empty under a cap of 0.
 
     `loss` and `step_loss` are theirs by the calibration. `noiseless` is only ever shown.
+    With a window, `gates` is its whole shot at this `dither`, and `bits` are its reading's wires.
     """
 
     weight: float
@@ -30,6 +32,8 @@ class LevelBlueprint:
     loss: Loss
     step_loss: Loss
     noiseless: float | None
+    bits: tuple[int, ...] = ()
+    dither: float = 0.0
 
     def loss_at(self, power: int) -> Loss:
         return Loss(
@@ -50,12 +54,14 @@ class Blueprint:
     calibrated: bool
     notes: tuple[str, ...]
     levels: tuple[LevelBlueprint, ...]
+    relative: bool = False
 
     @cached_property
     def kept(self) -> tuple[int, ...]:
-        """The wires that decide whether an outcome is good. Only their bits are counted."""
+        """The wires that say if an outcome is good, or hold a reading. Only they are counted."""
         patterns = [pattern for level in self.levels for pattern in level.good]
-        return tuple(w for w in range(len(self.qubits)) if any(p[w] != "x" for p in patterns))
+        deciding = {wire for whole in patterns for wire, bit in enumerate(whole) if bit != "x"}
+        return tuple(sorted(deciding.union(*(level.bits for level in self.levels))))
 
     def patterns(self, index: int) -> list[str]:
         return ["".join(whole[wire] for wire in self.kept) for whole in self.levels[index].good]
@@ -63,7 +69,7 @@ class Blueprint:
     def plan(self, goal: Goal, strategy: str) -> Plan:
         """Enough of a plan to weigh the levels' estimates. Its levels have no phases."""
         return Plan(
-            replace(goal, max_grover_power=self.max_grover_power),
+            replace(goal, max_grover_power=self.max_grover_power, relative=self.relative),
             strategy,
             self.offset,
             cast(tuple[Level, ...], self.levels),
@@ -78,17 +84,17 @@ class Blueprint:
 
     @staticmethod
     def from_json(data: Mapping[str, Any]) -> "Blueprint":
-        levels = tuple(
-            LevelBlueprint(
-                **level
-                | {
-                    "budget": Budget(**level["budget"]),
-                    "good": tuple(level["good"]),
-                    **{key: tuple(map(tuple, level[key])) for key in ("gates", "step")},
-                    **{key: Loss(*level[key]) for key in ("loss", "step_loss")},
-                }
-            )
-            for level in data["levels"]
-        )
+        levels = tuple(map(_level, data["levels"]))
         tuples: dict[str, Any] = {key: tuple(data[key]) for key in ("qubits", "notes")}
         return Blueprint(**{**data, **tuples, "levels": levels})
+
+
+def _level(data: Mapping[str, Any]) -> LevelBlueprint:
+    window = data["budget"].get("window")
+    typed: dict[str, Any] = {
+        "budget": Budget(**{**data["budget"], "window": window and Window(**window)}),
+        **{key: tuple(data.get(key, ())) for key in ("good", "bits")},
+        **{key: tuple(map(tuple, data[key])) for key in ("gates", "step")},
+        **{key: Loss(*data[key]) for key in ("loss", "step_loss")},
+    }
+    return LevelBlueprint(**{**data, **typed})

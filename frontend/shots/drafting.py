@@ -1,12 +1,13 @@
 """From a job to its blueprint, with the Grover depth that the device and the sampler allow."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 
+import numpy as np
+
 from qladder.compiler.export.flat import flat_gates
+from qladder.compiler.lowering.window.shot import dithered
 from qladder.compiler.program import gate_count
-from qladder.compiler.simulation import spectral_probabilities
 from qladder.estimators.mitigation.readings import Loss
 from qladder.jobs.setting import setting
 from qladder.shots.blueprint import Blueprint, LevelBlueprint
@@ -14,18 +15,20 @@ from qladder.shots.limits import Limits, check_gates
 from qladder.shots.noisy_job import NoisyJob
 
 
-def draft(job: NoisyJob) -> Blueprint:
-    """Refuses a run that is hopeless or past a limit."""
+def draft(job: NoisyJob, seed: int = 0) -> Blueprint:
+    """Refuses a run that is hopeless or past a limit. The seed is for the windows' dithers."""
     job.require_suitable()
     job.require_phases()
-    plan = job.plan
+    plan, indices = job.plan, range(len(job.plan.levels))
     # First on the unrouted circuits, as routing what is far too large would take long.
     for stage in ("decomposed", "native"):
         levels = getattr(job.compilation, stage).levels
-        check_gates(job, max((gate_count(level.calls) for level in levels), default=0), 0)
-    noiseless: Sequence[float | None] = [None] * len(plan.levels)
-    if job.simulable:
-        noiseless = spectral_probabilities(plan, *job.oracle.spectra)
+        check_gates(job, max(gate_count(level.amplified(job.windowed)) for level in levels), 0)
+    if job.windowed:
+        dithers = np.random.default_rng(seed).random(len(indices)).tolist()
+        drafted = tuple(_window_level(job, index, dithers[index]) for index in indices)
+    else:
+        drafted = tuple(_level(job, index) for index in indices)
     blueprint = Blueprint(
         qubits=tuple(map(str, job.compilation.native.qubits)),
         kinds=asdict(setting(job)["qubits"]),
@@ -35,27 +38,55 @@ def draft(job: NoisyJob) -> Blueprint:
         max_grover_power=job.max_power,
         calibrated=job.calibrated,
         notes=plan.notes,
-        levels=tuple(_level(job, at, shown) for at, shown in enumerate(noiseless)),
+        levels=drafted,
+        relative=job.goal.relative,
     )
-    limits = Limits(job, _within_engine(job, blueprint) if job.engine else blueprint)
+    if job.engine and not job.windowed:
+        blueprint = _within_engine(job, blueprint)
+    limits = Limits(job, blueprint)
     job.require_hope(limits.deepest)
     limits.check()
-    return limits.blueprint
+    return blueprint
 
 
-def _level(job: NoisyJob, index: int, noiseless: float | None) -> LevelBlueprint:
-    program, planned = job.compilation.native, job.plan.levels[index]
-    level, plain, amplified = program.levels[index], job.loss(index, 0), job.loss(index, 1)
-    return LevelBlueprint(
-        weight=float(planned.weight),
-        queries=int(planned.queries),
-        budget=job.plan.budgets[index],
+def _level(job: NoisyJob, index: int) -> LevelBlueprint:
+    program, plain, amplified = job.compilation.native, job.loss(index, 0), job.loss(index, 1)
+    level = program.levels[index]
+    return replace(
+        _unrun_level(job, index),
         good=tuple(program.patterns(level)),
         gates=flat_gates(program, level.calls),
         step=flat_gates(program, level.grover_step) if job.max_power else (),
         loss=plain,
         step_loss=Loss(amplified.gates - plain.gates, amplified.idle - plain.idle),
-        noiseless=noiseless,
+    )
+
+
+def _window_level(job: NoisyJob, index: int, dither: float) -> LevelBlueprint:
+    program, unrun = job.compilation.native, _unrun_level(job, index)
+    if (window := unrun.budget.window) is None:
+        return unrun
+    return replace(
+        unrun,
+        gates=flat_gates(program, dithered(program.levels[index], dither).amplified(1)),
+        loss=job.loss(index, 1),
+        bits=tuple(map(program.qubits.index, program.roles["phase"][: window.qubits])),
+        dither=dither,
+    )
+
+
+def _unrun_level(job: NoisyJob, index: int) -> LevelBlueprint:
+    planned = job.plan.levels[index]
+    return LevelBlueprint(
+        weight=float(planned.weight),
+        queries=int(planned.queries),
+        budget=job.plan.budgets[index],
+        good=(),
+        gates=(),
+        step=(),
+        loss=Loss(),
+        step_loss=Loss(),
+        noiseless=job.level_probabilities[index] if job.simulable else None,
     )
 
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 
 import cirq
 
-from qladder.estimators.amplitude.iterative import AmplitudeEstimate, estimate_amplitude
+from qladder.estimators.amplitude.iterative import AmplitudeEstimate
+from qladder.estimators.amplitude.sampling import run_on_angles, run_on_shots
 from qladder.estimators.errors import QladderError
-from qladder.estimators.mitigation.amplitude import estimate_mitigated
-from qladder.estimators.mitigation.noise_budget import sampled_levels
+from qladder.estimators.mitigation.levels import estimate_levels
 from qladder.estimators.mitigation.readings import SCALES, Loss, Tally, good_shots, read_mitigated
 from qladder.hardware.samplers.source import Request, ShotSource
-from qladder.shots.blueprint import Blueprint
+from qladder.shots.blueprint import Blueprint, LevelBlueprint
 from qladder.shots.circuits import ShotCircuits
 from qladder.shots.journal.file import Journal
-from qladder.shots.limits import MAX_SHOTS, mitigated_budget
+from qladder.shots.limits import MAX_SHOTS
 from qladder.shots.noisy_job import NoisyJob
 
 _Build = Callable[[], cirq.Circuit]
@@ -39,18 +39,33 @@ class Experiment:
         # A circuit's requests come one after another, so only the last one built is worth keeping.
         self._built = lru_cache(maxsize=1)(lambda build: build())
 
-    def run(self) -> list[AmplitudeEstimate]:
-        job, cap = self._job, self.blueprint.max_grover_power
-        sampled = sampled_levels(job.plan)
-        estimates: list[AmplitudeEstimate] = []
-        for index, level in enumerate(self.blueprint.levels):
-            bench = _Bench(self, index)
-            if job.mitigation and index in sampled:
-                read = partial(read_mitigated, bench)
-                estimates.append(estimate_mitigated(read, mitigated_budget(level.budget), cap))
-            else:
-                estimates.append(estimate_amplitude(bench.good, level.budget, cap))
-        return estimates
+    def run(self) -> Sequence[AmplitudeEstimate]:
+        plan, cap = self._job.plan, self.blueprint.max_grover_power
+        benches = [_Bench(self, index) for index in range(len(plan.levels))]
+        if self._job.windowed:
+            return run_on_angles(plan, self._angles()).levels
+        if self._job.mitigation:
+            return estimate_levels(plan, [partial(read_mitigated, bench) for bench in benches], cap)
+        return run_on_shots(plan, [bench.good for bench in benches]).levels
+
+    def _angles(self) -> list[float | None]:
+        """One shot of each level that has a window, all in one job."""
+        levels, kept = self.blueprint.levels, self.blueprint.kept
+        groups = [
+            _Group({f"level {index + 1}, window": partial(self.circuits.plain, index, 0)}, 1)
+            for index, level in enumerate(levels)
+            if level.budget.window
+        ]
+        tallies = iter(self.take("the windows", groups))
+
+        def angle(level: LevelBlueprint) -> float | None:
+            if (window := level.budget.window) is None:
+                return None
+            (outcome,) = next(tallies)
+            reading = "".join(outcome[kept.index(wire)] for wire in level.bits)
+            return window.angle(int(reading, 2), level.dither)
+
+        return list(map(angle, levels))
 
     def take(self, task: str, groups: Sequence[_Group]) -> list[Tally]:
         """At least each group's shots: from the journal if it has them, and otherwise into it."""

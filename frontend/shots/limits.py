@@ -1,12 +1,10 @@
 """Checks, before the first shot, every circuit and every shot that a run may need."""
 
-from dataclasses import replace
-
 from qladder.estimators.amplitude.iterative import worst_effort
 from qladder.estimators.mitigation.amplitude import deepest_power, finest_deviation
+from qladder.estimators.mitigation.levels import mitigated_budget
 from qladder.estimators.mitigation.noise_budget import sampled_levels
 from qladder.estimators.mitigation.readings import SCALES, planned_shots
-from qladder.estimators.plan import Budget
 from qladder.hardware.samplers import engine
 from qladder.hardware.virtual_machine import modelled_seconds
 from qladder.shots.blueprint import Blueprint
@@ -19,27 +17,23 @@ MAX_SHOTS = 10**8
 # Cirq needs about half a kilobyte for each gate of a flat circuit.
 MAX_GATES = 1_000_000
 _LONGEST_SIMULATION = 7200.0
-# Sampling gets this share of what the bias leaves of epsilon. The rest is for leftover noise.
-_SAMPLING_SHARE = 0.5
 # The cap on Grover steps that is tried when plain sampling needs too many shots.
 _HIGHER_CAP = 100
 
 
-def mitigated_budget(budget: Budget) -> Budget:
-    return replace(budget, error=_SAMPLING_SHARE * budget.error)
-
-
 class Limits:
-    """`deepest` has the greatest Grover power that each sampled level can reach."""
+    """`deepest` has the greatest Grover power that each sampled level can add to its gates."""
 
     def __init__(self, job: NoisyJob, blueprint: Blueprint) -> None:
-        self._job, self.blueprint = job, blueprint
+        self._job, self._cap = job, blueprint.max_grover_power
         self._circuits = ShotCircuits(blueprint, job.device)
         self.deepest: dict[int, int] = {}
         self._shots, cap = 0, blueprint.max_grover_power
         for index in sampled_levels(blueprint.plan(job.goal, job.strategy.name)):
             level = blueprint.levels[index]
-            if job.mitigation:
+            if job.windowed:
+                power, shots = 0, 1
+            elif job.mitigation:
                 budget = mitigated_budget(level.budget)
                 power, deviation = deepest_power(budget, cap), finest_deviation(budget, cap)
                 shots = planned_shots(level.loss_at(power), deviation, len(blueprint.kept))
@@ -58,7 +52,7 @@ class Limits:
             pairs = circuits.size(index, power).pairs * (copies if job.mitigation else 1)
             seconds += modelled_seconds(pairs, len(circuits.qubits))
         if self._shots > MAX_SHOTS:
-            may_deepen = not job.calibrated and self.blueprint.max_grover_power < _HIGHER_CAP
+            may_deepen = not job.calibrated and self._cap < _HIGHER_CAP
             raise Obstacle(
                 f"this run needs about {self._shots:.1e} shots, and the limit is {MAX_SHOTS:.0e}",
                 job.shallower(0) | {"max_grover_power": _HIGHER_CAP if may_deepen else None},

@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from qladder.estimators.amplitude.iterative import AmplitudeEstimate
 from qladder.estimators.mitigation.amplitude import MitigatedEstimate
-from qladder.estimators.mitigation.noise_budget import Depth, noise_error
+from qladder.estimators.mitigation.noise_budget import Depth, gauge_at, noise_error, spoiled_chance
+from qladder.jobs.backends import _broken_promise
 from qladder.jobs.findings import findings
 from qladder.jobs.setting import setting
 from qladder.results import Estimate, Qubits
@@ -24,6 +26,7 @@ _MITIGATION = (
     "Readout error was inverted, and gate error extrapolated to zero from circuits folded to 1, 3 "
     "and 5 times their length. Shots, queries and the interval include this work."
 )
+_ONE_SHOT = "Each level took one shot, which cannot be mitigated: one faulty gate can spoil it."
 _UNCALIBRATED = (
     "No error rates are known for this sampler, so the run was not checked against them. Give a "
     "calibrated device, or max_grover_power to allow Grover steps."
@@ -34,36 +37,32 @@ _MODELLED = {
 }
 
 
+class _Noise(NamedTuple):
+    """What the calibration expects. The error is in the units of the result."""
+
+    fidelity: float | None = None
+    error: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
 def noisy_estimate(
     job: NoisyJob, blueprint: Blueprint, estimates: Sequence[AmplitudeEstimate], journal: Journal
 ) -> Estimate:
     raws = [e.raw if isinstance(e, MitigatedEstimate) else e.value for e in estimates]
     found = findings(job, estimates, [level.noiseless for level in blueprint.levels], raws)
-    depths = {
-        at: Depth(e.effort.deepest, blueprint.levels[at].loss_at(e.effort.deepest).total)
-        for at, e in enumerate(estimates)
-        if e.effort.shots
-    }
-    fidelities = [math.exp(-depth.loss) for depth in depths.values() if blueprint.calibrated]
-    error = noise_error(job.plan, depths, job.mitigation) if blueprint.calibrated else None
-    shown_error = None if error is None else job.problem.error_from(error, job.oracle.outcomes)
-
-    notes = [_DISCLAIMER, *[_MITIGATION] * job.mitigation, *[_UNCALIBRATED] * (error is None)]
+    notes = [_DISCLAIMER, *[_MITIGATION] * job.mitigation, *[_ONE_SHOT] * job.windowed]
+    notes += [_UNCALIBRATED] * (not blueprint.calibrated and not job.windowed)
     if journal.reused_shots:
         notes.append(f"Resumed: {journal.reused_shots:,} shots came from the journal.")
     if not journal.saving:
         notes.append("The state folder could not be used, so shots were not saved; give a journal.")
-    warnings = []
-    if error is not None and error > _NOTABLE_NOISE * job.goal.tolerance:
-        warnings.append(
-            f"Noise may move this estimate by about {shown_error:.2g} (modelled), on top of its "
-            f"interval; epsilon is {job.problem.epsilon:g}."
-        )
+    shared = setting(job, *notes)
+    shared["qubits"] = Qubits(**blueprint.kinds)
+    noise = _noise(job, blueprint, estimates) if blueprint.calibrated else _Noise()
+    figures = {"fidelity": noise.fidelity, "noise_error": noise.error}
     where = "on the sampler"
     if job.virtual and job.device is not None:
         where = f"under the calibrated noise of virtual {job.device.name}"
-    shared = setting(job, *notes)
-    shared["qubits"] = Qubits(**blueprint.kinds)
     return Estimate(
         **shared,
         **found,
@@ -73,8 +72,33 @@ def noisy_estimate(
         seed=journal.seed,
         mitigated=found["estimate"] if job.mitigation else None,
         max_grover_power=blueprint.max_grover_power,
-        fidelity=min(fidelities, default=None),
-        noise_error=shown_error,
-        modelled={} if error is None else dict(_MODELLED),
-        warnings=tuple(warnings),
+        fidelity=noise.fidelity,
+        noise_error=noise.error,
+        modelled={key: _MODELLED[key] for key in figures if figures[key] is not None},
+        warnings=(_broken_promise(job, job.oracle.spectra) if job.simulable else ())
+        + noise.warnings,
     )
+
+
+def _noise(job: NoisyJob, blueprint: Blueprint, estimates: Sequence[AmplitudeEstimate]) -> _Noise:
+    depths = {
+        at: Depth(e.effort.deepest, blueprint.levels[at].loss_at(e.effort.deepest).total)
+        for at, e in enumerate(estimates)
+        if e.effort.shots
+    }
+    fidelity = min((math.exp(-depth.loss) for depth in depths.values()), default=None)
+    if job.windowed:
+        spoiled = spoiled_chance(depths)
+        warning = (
+            f"Noise spoils a shot of this run with chance {spoiled:.2g} (modelled), and the "
+            "estimate may then be anything. That comes on top of the confidence."
+        )
+        return _Noise(fidelity, None, (warning,) * (spoiled > _NOTABLE_NOISE * job.goal.failure))
+    error = noise_error(job.plan, depths, job.mitigation)
+    error /= gauge_at(job.plan.goal, job.plan.mean([each.value for each in estimates]))
+    warning = (
+        f"Noise may move this estimate by about {job.shown_error(error):.2g} (modelled), on top of "
+        f"its interval; epsilon is {job.problem.epsilon:g}."
+    )
+    notable = error > _NOTABLE_NOISE * job.goal.tolerance
+    return _Noise(fidelity, job.shown_error(error), (warning,) * notable)

@@ -11,12 +11,14 @@ from qladder.compiler.costs.losses import Losses
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import total
 from qladder.display.text import chance
+from qladder.estimators.amplitude.sampling import level_effort, phase_qubits
 from qladder.estimators.errors import QladderError
 from qladder.estimators.mitigation.noise_budget import (
     Depth,
     noise_error,
     sampled_levels,
     shallow_plan,
+    spoiled_chance,
 )
 from qladder.estimators.mitigation.readings import Loss
 from qladder.estimators.plan import Plan
@@ -53,13 +55,16 @@ class NoisyJob(Job):
         device: DeviceSpec = None,
         exclude: Excluded = (),
         *,
+        estimator: str = "iterative",
         sampler: Any = None,
         mitigation: bool = True,
         force: bool = False,
         max_grover_power: int | None = None,
         progress: Progress | None = None,
     ) -> None:
-        self.sampler, self.virtual, self.mitigation = sampler, sampler is None, mitigation
+        self.sampler, self.virtual, self.windowed = sampler, sampler is None, estimator == "window"
+        # A single shot cannot be mitigated.
+        self.mitigation = mitigation and not self.windowed
         processor, self._force = engine_processor(sampler), force
         if device is None and processor is not None:
             raise QladderError(
@@ -69,13 +74,22 @@ class NoisyJob(Job):
         if device is None:
             device = "willow" if self.virtual else device_of(sampler)
         # Few devices allow Grover steps, so the levels are planned for none unless told otherwise.
-        cap = 0 if max_grover_power is None else max_grover_power
+        cap = 0 if max_grover_power is None and not self.windowed else max_grover_power
         super().__init__(
-            subject, problem, strategy, device, exclude, max_grover_power=cap, progress=progress
+            subject,
+            problem,
+            strategy,
+            device,
+            exclude,
+            estimator=estimator,
+            max_grover_power=cap,
+            progress=progress,
         )
-        self.given_cap = None if max_grover_power is None else self.goal.max_grover_power
+        self.given_cap = None if max_grover_power is None else self.max_grover_power
         # Whether the circuits must keep within the limits of Google's Engine.
         self.engine = processor is not None or may_reach_engine(sampler, self.device)
+        # The windows' register, once they are planned.
+        self._register = 0
         self.require_gates()
 
     def require_suitable(self) -> None:
@@ -96,7 +110,7 @@ class NoisyJob(Job):
 
     @property
     def simulable(self) -> bool:
-        return self.oracle.index_qubits + self.oracle.purifying_qubits <= _WIDEST_SHOWN_ORACLE
+        return self.oracle.width <= _WIDEST_SHOWN_ORACLE
 
     @property
     def calibrated(self) -> bool:
@@ -106,6 +120,7 @@ class NoisyJob(Job):
         """Options that make circuits of this Grover power smaller, as an `Obstacle`'s remedies."""
         return {
             "strategy": "fused" if self.strategy.ladder else None,
+            "estimator": "iterative" if self.windowed else None,
             "max_grover_power": power // 10 if power else None,
             "mitigation": False if self.mitigation else None,
             "epsilon": float(f"{2 * self.problem.epsilon:.2g}"),
@@ -115,17 +130,21 @@ class NoisyJob(Job):
     def plan(self) -> Plan:
         self.progress("planning the levels", None)
         plan = self.strategy.plan(self.goal)
+        if self.windowed:
+            self._require_room(plan)
         if plan.modelled or self._cnot_error is None:
             return plan
         self.progress("weighing the noise", None)
         unrouted = Compilation(plan, self.oracle).decomposed.levels
-        losses = [self._cnot_error * total(level.calls, two_qubit_gates) for level in unrouted]
+        pairs = [total(level.amplified(self.windowed), two_qubit_gates) for level in unrouted]
         # Routing a large program takes long, so it is spared where it could not change the verdict.
-        depths = {index: Depth(0, losses[index]) for index in sampled_levels(plan)}
-        self._refuse_hopeless(plan, depths, 1 if self._too_wide else _BEST_CASE)
+        depths = {
+            index: Depth(0, self._cnot_error * pairs[index]) for index in sampled_levels(plan)
+        }
+        self._refuse_hopeless(plan, depths, routed=False)
         if self._too_wide:
             raise self._width_refusal()
-        if self.strategy.ladder:
+        if self.strategy.ladder or self.windowed:
             return plan
         top = len(plan.levels) - 1
         loss = Losses(Compilation(plan, self.oracle, self.device)).of(top, 0).total
@@ -135,6 +154,8 @@ class NoisyJob(Job):
     @cached_property
     def max_power(self) -> int:
         """The cap on Grover steps: the user's, or the deepest that the error rates allow."""
+        if self.windowed:
+            return max(level_effort(self.plan, at).deepest for at in range(len(self.plan.levels)))
         assert self.goal.max_grover_power is not None
         if self.given_cap is not None or self._cnot_error is None:
             return self.goal.max_grover_power
@@ -152,8 +173,8 @@ class NoisyJob(Job):
 
     def require_hope(self, powers: Mapping[int, int]) -> None:
         """Refuses a run that noise would swamp even with mitigation."""
-        depths = {at: Depth(power, self.loss(at, power).total) for at, power in powers.items()}
-        self._refuse_hopeless(self.plan, depths)
+        depths = {at: Depth(k, self.loss(at, k or self.windowed).total) for at, k in powers.items()}
+        self._refuse_hopeless(self.plan, depths, routed=True)
 
     @cached_property
     def _losses(self) -> Losses:
@@ -170,29 +191,50 @@ class NoisyJob(Job):
 
     @property
     def _too_wide(self) -> bool:
-        return self.virtual and self.width > MAX_QUBITS
+        return self.virtual and self.width + self._register > MAX_QUBITS
 
-    def _refuse_hopeless(self, plan: Plan, depths: dict[int, Depth], leeway: float = 1) -> None:
+    def _require_room(self, plan: Plan) -> None:
+        """For the windows' Grover steps and their phase qubits."""
+        try:
+            self.check_window(plan)
+        except QladderError as error:
+            # Its advice is for simulators, and may not work with real shots.
+            raise Obstacle(str(error).partition("; ")[0], {"estimator": "iterative"}) from None
+        self._register = phase_qubits(plan)
+        if self._too_wide and self._force:
+            raise self._width_refusal()
+
+    def _refuse_hopeless(self, plan: Plan, depths: dict[int, Depth], routed: bool) -> None:
+        leeway = 1 if routed or self._too_wide else _BEST_CASE
         best_case = {index: Depth(power, loss / leeway) for index, (power, loss) in depths.items()}
-        if self._force or noise_error(plan, best_case, mitigated=True) <= self.goal.tolerance:
+        if self.windowed:
+            hopeful = spoiled_chance(best_case) <= self.goal.failure
+            harm = (
+                "the window estimator's single shots, which cannot be mitigated, would be spoiled "
+                f"with chance {spoiled_chance(depths):.2g}, more than the confidence allows"
+            )
+        else:
+            hopeful = noise_error(plan, best_case, mitigated=True) <= self.goal.tolerance
+            error = self.shown_error(noise_error(plan, depths, mitigated=True))
+            harm = f"even mitigation would leave an error of about {error:.2g}, more than epsilon"
+            harm += ", if the entropy is at its largest" * self.goal.relative
+        if self._force or hopeful:
             return
         assert self.device is not None
         deepest = max(depths.values(), key=lambda depth: depth.loss)
-        fidelity = math.exp(-deepest.loss)
-        planned = noise_error(plan, depths, mitigated=True)
-        error = self.problem.error_from(planned, self.oracle.outcomes)
-        better = self.virtual and self.device.name != "willow"
-        remedies = self.shallower(deepest.power) | {"mitigation": None}
+        fidelity = chance(math.exp(-deepest.loss)) + " before routing" * (not routed)
+        better = "willow" if self.virtual and self.device.name != "willow" else None
+        first = {"estimator": None, "strategy": None, "device": better}
         raise Obstacle(
             f"this run is hopeless on {self.device.name}: the expected fidelity of its deepest "
-            f"circuit is {chance(fidelity)} (modelled), so even mitigation would leave an error "
-            f"of about {error:.2g}, more than epsilon",
-            {"strategy": None, "device": "willow" if better else None} | remedies,
+            f"circuit is {fidelity} (modelled), so {harm}",
+            first | self.shallower(deepest.power) | {"mitigation": None},
             forceable=True,
         )
 
     def _width_refusal(self) -> Obstacle:
+        width = self.width + self._register
         return Obstacle(
-            f"the program has {self.width} qubits, and the qvm backend's limit is {MAX_QUBITS}",
-            {"strategy": "fused" if self.strategy.ladder else None},
+            f"the program has {width} qubits, and the qvm backend's limit is {MAX_QUBITS}",
+            self.shallower(0) | {"mitigation": None, "epsilon": None},
         )

@@ -36,7 +36,7 @@ def run_shots(job_with: Callable[..., NoisyJob], seed: int | None, path: Path | 
             if journal.version == 1:
                 require_same_circuits(job, journal)
             try:
-                blueprint = draft(job)
+                blueprint = draft(job, journal.seed)
             except Obstacle as obstacle:
                 if job.oracle.rough_gates > _LARGEST_TRIAL:
                     raise QladderError(f"{obstacle}; try a smaller source") from None

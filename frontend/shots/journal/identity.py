@@ -3,6 +3,7 @@
 import math
 import zlib
 from collections.abc import Iterator, Mapping
+from dataclasses import asdict
 from typing import Any
 
 import cirq
@@ -35,6 +36,8 @@ def identity(job: NoisyJob) -> dict[str, Any]:
         "confidence": problem.confidence,
         "functional": _sketch(problem.functional.g(np.linspace(1e-3, 1, 32))) if custom else None,
         "strategy": job.strategy.name,
+        "estimator": "window" if job.windowed else None,
+        **{key: _listed(value) for key, value in asdict(job.subject.parts).items()},
         "device": None if job.device is None else job.device.name,
         "max_grover_power": job.given_cap,
         "mitigation": job.mitigation,
@@ -50,6 +53,10 @@ def differences(saved: Mapping[str, Any], asked: Mapping[str, Any]) -> list[str]
     """What the saved run had in place of what is now asked for."""
     keys = [key for key in {**asked, **saved} if not _agree(saved.get(key), asked.get(key))]
     return list(dict.fromkeys(_described(key, saved.get(key)) for key in keys))
+
+
+def _listed(value: object) -> object:
+    return ",".join(value) if isinstance(value, tuple) else value
 
 
 def _described(key: str, value: object) -> str:
@@ -78,7 +85,7 @@ def _gate_numbers(job: NoisyJob) -> Iterator[float]:
     """An oracle too wide to simulate is known by the gates that it was given as."""
     oracle = job.oracle
     assert isinstance(oracle, CircuitOracle)
-    qubits = cirq.LineQubit.range(oracle.index_qubits + oracle.purifying_qubits)
+    qubits = cirq.LineQubit.range(oracle.width)
     wires: dict[cirq.Qid, int] = {qubit: qubit.x for qubit in qubits}
     for op in oracle._gates(qubits, controllable=False).all_operations():
         yield from (wires[qubit] for qubit in op.qubits)

@@ -98,7 +98,8 @@ def test_the_estimate_follows_the_outcomes_even_if_the_oracle_cannot_be_simulate
             return [cirq.ResultDict(measurements={"outcome": bits})]
 
     qubits = cirq.LineQubit.range(30)
-    oracle = cirq.Circuit(cirq.H.on_each(qubits), cirq.measure(qubits[0]))
+    chain = map(cirq.CNOT, qubits, qubits[1:])
+    oracle = cirq.Circuit(cirq.H(qubits[0]), chain, cirq.measure(qubits[-1]))
     options = {"strategy": "fused", "mitigation": False}
     zeros, ones = (qladder.estimate(oracle, sampler=Constant(bit), **options) for bit in (0, 1))
     assert (zeros.exact, zeros.levels[0].probability) == (None, None)

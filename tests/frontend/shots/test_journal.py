@@ -196,7 +196,8 @@ def test_another_request_is_told_what_differs(path, change, message):
 def test_oracles_too_wide_to_simulate_are_told_apart_by_their_gates(path):
     def run(angle, error):
         qubits = cirq.LineQubit.range(23)
-        oracle = cirq.Circuit(cirq.ry(angle).on_each(qubits), cirq.measure(qubits[0]))
+        chain = map(cirq.CNOT, qubits, qubits[1:])
+        oracle = cirq.Circuit(cirq.ry(angle)(qubits[0]), chain, cirq.measure(qubits[-1]))
         sampler = Expected({1: LookupError()})
         with pytest.raises(error):
             qladder.estimate(oracle, strategy="fused", sampler=sampler, journal=path)
