@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from qladder import __version__
+from qladder.commands.combine import combine
 from qladder.commands.compile import compile
 from qladder.commands.devices import devices
 from qladder.commands.estimate import estimate
@@ -32,7 +33,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[estimate, resources, compile, verify, sweep, devices],
+    commands=[estimate, resources, compile, combine, verify, sweep, devices],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, prog_name="qladder")

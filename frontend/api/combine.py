@@ -1,0 +1,136 @@
+"""`qladder.combine`."""
+
+import os
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qladder.choices import check_choice
+from qladder.compiled import Compiled
+from qladder.compiler.export.folder import read_manifest
+from qladder.estimators.amplitude.sampling import Outcome
+from qladder.estimators.errors import QladderError
+from qladder.results import Estimate, LevelEstimate, Qubits
+from qladder.shots.given.counts import level_counts
+from qladder.shots.given.manifest import Written, read_plan
+from qladder.shots.given.outcome import weigh_plain, weigh_windows
+from qladder.spelling import option
+
+_DISCLAIMER = (
+    "The interval holds the sampling error and the bias bound only. It does not cover hardware "
+    "noise, and the counts were not mitigated."
+)
+
+
+def combine(
+    folder_or_compiled: str | os.PathLike[str] | Compiled,
+    counts: object,
+    bit_order: str | None = None,
+) -> Estimate:
+    """Turns shots of compiled circuits, taken anywhere, into an estimate with a sound interval.
+
+    It serves plain sampling and the window estimator. The manifest gives the `shots` that each
+    level needs; fewer widen the interval, and more narrow it.
+
+    Args:
+        folder_or_compiled: What `compile` returned, or the folder that it wrote.
+        counts: One set of counts a level, in their order. Each is a mapping from bit strings to
+            counts, a result from Cirq, Qiskit or Braket, or a file of one of these. A result or a
+            file may hold several levels. A level that needs no shot may be None, or be left out.
+        bit_order: "cirq" if the first measured qubit is on the left of a bit string, and "qiskit"
+            if it is on the right. By default it is the format's own, or else "cirq".
+
+    Returns:
+        An estimate, whose `exact` is None.
+
+    Raises:
+        QladderError: The counts are of the wrong width or number, or the circuits were compiled
+            with `grover_power` or `phase_qubits`.
+
+    Example:
+        >>> compiled = qladder.compile([3, 1], strategy="single", max_grover_power=0)
+        >>> results = [cirq.Simulator().run(each, repetitions=500) for each in compiled.circuits]
+        >>> qladder.combine(compiled, results).shots
+        500
+    """
+    if bit_order is not None:
+        check_choice("bit order", bit_order, ("cirq", "qiskit"))
+    manifest = _manifest(folder_or_compiled)
+    try:
+        written, shared = read_plan(manifest), _setting(manifest)
+    except QladderError:
+        raise
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError):
+        raise QladderError("the manifest is damaged; compile again") from None
+    given = level_counts(counts, written, bit_order)
+    windowed = written.plan.estimator == "window"
+    outcome, notes, warnings = (weigh_windows if windowed else weigh_plain)(written, given.tallies)
+    if given.assumed:
+        doubt = (
+            "The first measured qubit was taken to be on the left of each bit string. Counts from "
+            f"Qiskit need {option('bit_order', 'qiskit')}."
+        )
+        # OpenQASM is most often run by Qiskit.
+        if manifest.get("format") == "qasm":
+            warnings += (doubt,)
+        else:
+            notes += (doubt,)
+    shared["notes"] += (*given.notes, _DISCLAIMER, *notes)
+    finish = partial(written.problem.finish, outcomes=written.plan.goal.outcomes)
+    low, high = sorted(map(finish, (outcome.low, outcome.high)))
+    levels = _levels(manifest, written, outcome)
+    return Estimate(
+        **shared,
+        estimator=written.plan.estimator,
+        estimate=finish(outcome.value),
+        interval=(low, high),
+        exact=None,
+        queries=outcome.queries,
+        shots=sum(level.shots for level in levels),
+        backend="counts",
+        sampling="the shots were taken elsewhere",
+        levels=levels,
+        warnings=warnings,
+    )
+
+
+def _manifest(given: object) -> Mapping[str, Any]:
+    """The circuits are not needed, so a folder may hold the manifest alone."""
+    if isinstance(given, Compiled):
+        return given.manifest
+    if not isinstance(given, str | os.PathLike):
+        raise QladderError(f"give a compiled folder, or what compile returned, not {given!r:.100}")
+    path = Path(given)
+    return read_manifest(path.parent if path.is_file() else path)
+
+
+def _setting(manifest: Mapping[str, Any]) -> dict[str, Any]:
+    asked = ("quantity", "entropy", "order", "base", "unit", "epsilon", "confidence", "outcomes")
+    plain = ("source", "strategy", "device", "bias_bound", "seed", "offset")
+    return {
+        **{key: manifest["problem"][key] for key in asked},
+        **{key: manifest[key] for key in plain},
+        **{key: tuple(manifest[key]) for key in ("subsystem", "mutual_with") if manifest.get(key)},
+        "rank": manifest.get("rank"),
+        "qubits": Qubits(**manifest["qubits"]),
+        "notes": tuple(manifest["notes"]),
+    }
+
+
+def _levels(
+    manifest: Mapping[str, Any], written: Written, outcome: Outcome
+) -> tuple[LevelEstimate, ...]:
+    rows = zip(manifest["levels"], written.levels, outcome.levels, strict=True)
+    return tuple(
+        LevelEstimate(
+            weight=entry["weight"],
+            probability=None,
+            estimated=found.value,
+            error=(found.high - found.low) / 2 or level.budget.error,
+            queries=level.queries * found.effort.calls,
+            shots=found.effort.shots,
+            grover_power=found.effort.deepest,
+        )
+        for entry, level, found in rows
+    )

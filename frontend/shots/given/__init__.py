@@ -1,0 +1,1 @@
+"""Shots of compiled circuits that the user took elsewhere, as `combine` reads them."""

@@ -1,0 +1,108 @@
+"""The plan that a compiled folder's manifest stands for."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, cast
+
+from qladder.estimators.amplitude.given_shots import plain_shots
+from qladder.estimators.amplitude.window.law import Window
+from qladder.estimators.errors import QladderError
+from qladder.estimators.functionals import SHANNON
+from qladder.estimators.plan import SYNTHESIS_SHARE, Budget, Level, Plan
+from qladder.estimators.problem import Problem, pose
+from qladder.spelling import option
+
+
+@dataclass(frozen=True)
+class WrittenLevel:
+    """`weight` is in the plan's units, and `queries` are those of one call of the level.
+
+    A window's reading is in the positions `bits`, and was taken at this `dither`.
+    """
+
+    weight: float
+    queries: int
+    budget: Budget
+    shots: int
+    good: tuple[str, ...]
+    bits: tuple[int, ...]
+    dither: float
+
+
+@dataclass(frozen=True)
+class Written:
+    """`width` is the number of bits in an outcome."""
+
+    problem: Problem
+    plan: Plan
+    levels: tuple[WrittenLevel, ...]
+    width: int
+
+
+def read_plan(manifest: Mapping[str, Any]) -> Written:
+    """Raises whatever a damaged manifest leads to."""
+    windowed = manifest.get("estimator") == "window"
+    if manifest["grover_power"] or (manifest["qubit_roles"].get("phase") and not windowed):
+        named = option("grover_power" if manifest["grover_power"] else "phase_qubits")
+        raise QladderError(
+            f"these circuits were compiled with {named}, and their counts alone give no sound "
+            "interval; compile without it"
+        )
+    problem, width = _problem(manifest["problem"]), len(manifest["qubit_order"])
+    goal = problem.goal(
+        manifest["problem"]["outcomes"],
+        estimator="window" if windowed else "iterative",
+        relative=manifest.get("relative", False),
+    )
+    # The power sum of order 1 is a constant, and all its weights are 0.
+    scale = problem.scale or 1.0
+    levels = tuple(_level(level, scale, goal.gauge.growth, width) for level in manifest["levels"])
+    bias = _measured_bias(manifest, problem) / abs(scale)
+    if manifest["stage"] == "clifford-t":
+        bias += SYNTHESIS_SHARE * goal.tolerance
+    offset = (manifest["offset"] - problem.shift) / scale
+    if not all(map(math.isfinite, [bias, offset, *(level.weight for level in levels)])):
+        raise ValueError("a figure is not finite")
+    budgets = tuple(level.budget for level in levels)
+    plan = Plan(goal, manifest["strategy"], offset, cast(tuple[Level, ...], levels), budgets, bias)
+    return Written(problem, plan, levels, width)
+
+
+def _problem(asked: Mapping[str, Any]) -> Problem:
+    if asked["entropy"] == "custom":
+        # The offset and the weights say all that is needed of a user's functional.
+        return pose(epsilon=asked["epsilon"], confidence=asked["confidence"], functional=SHANNON)
+    return pose(*(asked[key] for key in ("entropy", "order", "epsilon", "confidence", "base")))
+
+
+def _measured_bias(manifest: Mapping[str, Any], problem: Problem) -> float:
+    """In the units of the offset. The first release wrote it only in those of the entropy."""
+    if "bias" in manifest:
+        return float(manifest["bias"])
+    if problem.entropy != "renyi" or problem.order in (None, 1):
+        return float(manifest["bias_bound"])
+    nats = manifest["bias_bound"] * (1 if problem.base == "e" else math.log(int(problem.base)))
+    least_power_sum = manifest["problem"]["outcomes"] ** min(0.0, problem.scale)
+    return float(math.expm1(abs(problem.scale) * nats) * least_power_sum)
+
+
+def _level(level: Mapping[str, Any], scale: float, growth: float, width: int) -> WrittenLevel:
+    shot = level.get("window")
+    window = shot and Window(shot["length"], shot["taper"])
+    # The first release wrote no ceilings and no shots, so all its levels are measured.
+    budget = Budget(level["error"], level["failure"], level.get("ceiling", 1.0), growth, window)
+    shots = level["shots"] if "shots" in level else max(1, plain_shots(budget))
+    bits = tuple(shot["bits"]) if shot else ()
+    fitting = all(len(pattern) == width and not pattern.strip("01x") for pattern in level["good"])
+    if not fitting or not set(bits) <= set(range(width)) or (shots and not 0 < budget.failure < 1):
+        raise ValueError("a level does not fit its circuit")
+    return WrittenLevel(
+        weight=level["weight"] / scale,
+        queries=level["queries"] // (window.length - 1 if window else 1),
+        budget=budget,
+        shots=shots,
+        good=tuple(level["good"]),
+        bits=bits,
+        dither=shot["dither"] if shot else 0.0,
+    )

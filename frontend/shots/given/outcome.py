@@ -1,0 +1,92 @@
+"""From each level's counts to an estimate in the plan's units."""
+
+import zlib
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from qladder.estimators.amplitude.given_shots import (
+    Angles,
+    averaged_windows,
+    one_angle,
+    plain_estimate,
+    window_effort,
+)
+from qladder.estimators.amplitude.iterative import guessed
+from qladder.estimators.amplitude.sampling import Outcome, combine, run_on_angles
+from qladder.estimators.mitigation.readings import Tally, good_shots
+from qladder.shots.given.manifest import Written, WrittenLevel
+
+
+class Weighed(NamedTuple):
+    outcome: Outcome
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def weigh_plain(written: Written, tallies: Sequence[Tally]) -> Weighed:
+    estimates, few, warnings = [], [], []
+    for number, (level, tally) in enumerate(zip(written.levels, tallies, strict=True), 1):
+        if not tally:
+            estimates.append(guessed(level.budget))
+            continue
+        shots = sum(tally.values())
+        found = plain_estimate(good_shots(tally, level.good), shots, level.budget)
+        estimates.append(found)
+        if shots < level.shots:
+            few.append(f"level {number} has {shots:,} of its {level.shots:,}")
+        if found.low > level.budget.highest:
+            warnings.append(
+                f"Level {number} was good in {found.value:.3g} of its shots, and no distribution "
+                f"gives more than {level.budget.highest:.3g}. Check the order of the levels and of "
+                "the bits; noise can also do this."
+            )
+    if few:
+        warnings.append(f"Too few shots: {'; '.join(few)}. The interval is wider for it.")
+    return Weighed(combine(written.plan, estimates), (), tuple(warnings))
+
+
+def weigh_windows(written: Written, tallies: Sequence[Tally]) -> Weighed:
+    """One shot a level, or their means if there are enough to prove a narrower interval.
+
+    The choice rests on the numbers of shots alone, so the interval keeps its confidence.
+    """
+    plan, angles = written.plan, list(map(_angles, written.levels, tallies))
+    shot = [
+        (level.weight, level.budget.window, each)
+        for level, each in zip(written.levels, angles, strict=True)
+        if level.budget.window
+    ]
+    means = averaged_windows(shot, plan.goal.failure)
+    reach = sum(
+        abs(w) * (mean.high - mean.value) for (w, *_), mean in zip(shot, means, strict=True)
+    )
+    if reach < plan.window_error:
+        rest = iter(means)
+        estimates = [next(rest) if b.window else guessed(b) for b in plan.budgets]
+        # These intervals stand in for the windows' joint bound.
+        budgets = tuple(replace(budget, window=None) for budget in plan.budgets)
+        note = "Each level's shots were averaged, which narrows the interval."
+        return Weighed(combine(replace(plan, budgets=budgets), estimates), (note,))
+    # Seeded by the counts, so that the same counts give the same result.
+    rng = np.random.default_rng(zlib.crc32(repr(angles).encode()))
+    picked = run_on_angles(plan, [one_angle(each, rng) if each else None for each in angles])
+    estimates = [
+        replace(found, effort=window_effort(b.window, sum(each.values()))) if b.window else found
+        for found, b, each in zip(picked.levels, plan.budgets, angles, strict=True)
+    ]
+    note = "One shot of each level was picked at random, as the rest are too few to prove more."
+    return Weighed(combine(plan, estimates), (note,) * any(e.effort.shots > 1 for e in estimates))
+
+
+def _angles(level: WrittenLevel, tally: Tally) -> Angles:
+    window = level.budget.window
+    if window is None:
+        return {}
+    readings: Counter[int] = Counter()
+    for outcome, count in tally.items():
+        readings[int("".join(outcome[at] for at in level.bits), 2)] += count
+    return {window.angle(reading, level.dither): readings[reading] for reading in sorted(readings)}
