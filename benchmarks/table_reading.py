@@ -67,7 +67,7 @@ FORMATS: dict[str, Writer] = {
     "uniq -c": text(lambda i: f"{count(i) + 1:7} word {i}\n"),
     "one row": text(lambda i: f"{count(i)},"),
     "JSON counts": text(lambda i: f'{"," * bool(i)}"{i:020b}": {count(i)}', "{", "}"),
-    "printed dictionary": text(lambda i: f"'{i:020b}': {count(i)}, ", "{", "}"),
+    "printed dictionary": text(lambda i: f"{', ' * bool(i)}'{i:020b}': {count(i)}", "{", "}"),
     "IBM's shots": text(
         lambda i: f'{"," * bool(i)}"{i:#x}"', '{"num_bits": 20, "samples": [', "]}"
     ),

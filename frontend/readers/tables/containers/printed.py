@@ -25,6 +25,7 @@ _SPELLING = re.compile(
     r"|(?P<point>(?<=\d)\.(?!\d))"
     r"|,(?=\s*+[)\]}])|[()]|\b(?:np\.)?(?:True|False)_?\b|\b(?:None|nan|inf)\b"
 )
+_PLAIN_COUNTS = re.compile(r"""\s*+\{(?:'[^'"\\\t\n]*+': [-+.\de]++(?:,\s++(?='))?)*+\}\s*+""")
 _IN_JSON = {
     **{"(": "[", ")": "]", ",": "", "None": "null", "nan": "NaN", "inf": "Infinity"},
     **{"True": "true", "np.True_": "true", "False": "false", "np.False_": "false"},
@@ -33,6 +34,8 @@ _IN_JSON = {
 
 def as_json(text: str) -> str:
     """The same value in JSON, line for line. Nothing is evaluated; unknown calls stay as faults."""
+    if _PLAIN_COUNTS.fullmatch(text):  # The usual case, and the one that may be long.
+        return text.replace("'", '"')
     return _SPELLING.sub(_respelled, _without_calls(text) if "(" in text else text)
 
 
