@@ -31,8 +31,9 @@ class CircuitSource:
     """A unitary circuit whose `index` qubits, most significant first, carry the distribution.
 
     Its other qubits purify. `description` and `notes` are as in `WeightSource`, and `origin` is the
-    description without the index. `names` holds every qubit and register, for choosing other parts.
-    The qubits are plain, or spin orbitals in a state that has a definite parity, or has none.
+    description without the index. `names` holds every qubit and register, for choosing other parts;
+    those of a Qiskit circuit are there under its own objects too. The qubits are plain, or spin
+    orbitals in a state that has a definite parity, or has none.
     """
 
     circuit: cirq.Circuit

@@ -39,9 +39,9 @@ def read_qiskit_circuit(circuit: Any, index: Any = None) -> CircuitSource:
     """
     limits.check_qubits(circuit.num_qubits)
     if circuit.parameters:
-        names = ", ".join(parameter.name for parameter in circuit.parameters)
+        unbound = ", ".join(parameter.name for parameter in circuit.parameters)
         raise QladderError(
-            f"The circuit has parameters ({printable(names)}). "
+            f"The circuit has parameters ({printable(unbound)}). "
             "Give them values first, with assign_parameters."
         )
     reader = _Reader([cirq.NamedQubit(_name(circuit, qubit)) for qubit in circuit.qubits])
@@ -51,23 +51,18 @@ def read_qiskit_circuit(circuit: Any, index: Any = None) -> CircuitSource:
         except QladderError as error:
             raise QladderError(f"circuit, instruction {reader.place}: {error}") from None
     qubits = reader.qubits
-    registers = {r.name: [qubits[n] for n in _numbers(circuit, r)] for r in circuit.qregs}
-    registers |= {str(number): [qubit] for number, qubit in enumerate(qubits)}
-    if index is not None and not isinstance(index, str):
-        items = index if isinstance(index, Iterable) else [index]
-        index = [_index_name(circuit, item) for item in items]
-    return reader.wires.source(reader.expand(), qubits, registers, index, "circuit")
+    names: dict[Any, list[cirq.Qid]] = {
+        bit: [qubit] for bit, qubit in zip(circuit.qubits, qubits, strict=True)
+    }
+    for register in circuit.qregs:
+        names[register] = names[register.name] = [qubits[n] for n in _numbers(circuit, register)]
+    names |= {str(number): [qubit] for number, qubit in enumerate(qubits)}
+    return reader.wires.source(reader.expand(), qubits, names, index, "circuit")
 
 
 def _name(circuit: Any, qubit: Any) -> str:
     number, registers = circuit.find_bit(qubit)
     return f"{registers[0][0].name}[{registers[0][1]}]" if registers else f"${number}"
-
-
-def _index_name(circuit: Any, item: Any) -> str:
-    if isinstance(item, qiskit.circuit.Qubit) and item in circuit.qubits:
-        return _name(circuit, item)
-    return str(item.name if isinstance(item, qiskit.QuantumRegister) else item)
 
 
 def _numbers(circuit: Any, qubits: Iterable[Any]) -> list[int]:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import cirq
 
@@ -95,10 +96,10 @@ def classical_control_error() -> QladderError:
 
 
 def named_qubits(
-    wanted: object, names: Mapping[str, Sequence[cirq.Qid]], what: str = "The index"
+    wanted: object, names: Mapping[Any, Sequence[cirq.Qid]], what: str = "The index"
 ) -> list[cirq.Qid]:
     """Qubits, or their names, as a list or parted by commas. A number stands for q(3) or q[3]."""
-    known = {_squeezed(name): group for name, group in names.items()}
+    known = {_squeezed(name): group for name, group in names.items() if isinstance(name, str)}
     numbers = [
         (found[1], group) for name, group in known.items() if (found := _NUMBER.search(name))
     ]
@@ -109,6 +110,8 @@ def named_qubits(
     for item in items if isinstance(items, Iterable) else [items]:
         if isinstance(item, cirq.Qid):
             chosen.append(item)
+        elif type(item).__module__.startswith("qiskit") and item in names:
+            chosen += names[item]
         elif _squeezed(item) in known:
             chosen += known[_squeezed(item)]
         else:
@@ -128,7 +131,7 @@ def _squeezed(name: object) -> str:
 
 
 def listed_names(names: Iterable[str]) -> str:
-    every = list(dict.fromkeys(names))
+    every = [name for name in dict.fromkeys(names) if isinstance(name, str)]
     more = len(every) - _NAMES_LISTED
     shown = ", ".join(printable(name) for name in every[:_NAMES_LISTED])
     return f"{shown} and {more:,} more" if more > 0 else shown

@@ -8,9 +8,16 @@ import numpy as np
 import pytest
 import scipy.stats
 from qiskit import QuantumCircuit, QuantumRegister, qasm2, qasm3
-from qiskit.circuit import Gate, Parameter, library
+from qiskit.circuit import Gate, Parameter, Qubit, library
 from qiskit.circuit.random import random_circuit
-from qiskit.quantum_info import Operator, Statevector, random_clifford, random_unitary
+from qiskit.quantum_info import (
+    Operator,
+    Statevector,
+    entropy,
+    partial_trace,
+    random_clifford,
+    random_unitary,
+)
 
 import qladder
 from qladder.estimators.errors import QladderError
@@ -120,6 +127,22 @@ def test_the_index_is_the_option_or_the_measured_qubits():
     assert index("b, a[1]") == index([b, a[1]]) == index([2, 1]) == "b[0] a[1]"
     assert index(a) == "a[0] a[1]"
     assert index(0) == index(a[0]) == "a[0]"
+
+
+def test_parts_are_named_by_qiskits_objects():
+    a, b, loose = QuantumRegister(2, "a"), QuantumRegister(1, "b"), Qubit()
+    circuit = QuantumCircuit(a, b, [loose])
+    circuit.ry(1, 0)
+    circuit.cx(0, [2, 3])
+    options = {"epsilon": 0.5, "backend": "spectral"}
+    alone = qladder.estimate(circuit, subsystem=a, **options)
+    shared = qladder.estimate(circuit, subsystem=[b], mutual_with=loose, **options)
+    assert (alone.subsystem, shared.mutual_with) == (("a[0]", "a[1]"), ("$3",))
+    reduced = partial_trace(Statevector(circuit), [2, 3])
+    assert alone.exact == pytest.approx(entropy(reduced, np.e))
+    assert shared.exact == pytest.approx(alone.exact)  # As for any GHZ-like state.
+    with pytest.raises(QladderError, match=r"Choose from: a, b, 0, 1, 2, 3, a\[0\]"):
+        qladder.estimate(circuit, subsystem=Qubit(), **options)
 
 
 def test_an_initialised_state_gives_its_entropy_as_a_circuit_and_as_text():
