@@ -137,7 +137,7 @@ MEASURED_MIDWAY = "OPENQASM 2.0;\nqreg q[1];\ncreg c[1];\nmeasure q -> c;\nU(1,0
         (["compile", "-", "--out=never-written"], WIDE, "too many to prepare"),
         (["resources"], "", "--outcomes"),
         (["resources", "--outcomes=0"], "", "from 1 to"),
-        (["resources", "--outcomes=2^41"], "", "from 1 to"),
+        (["resources", "--outcomes=1e39"], "", "from 1 to"),
         (["resources", "--outcomes=4", "--oracle-cost=1,2"], "", "three numbers"),
     ],
     ids=lambda value: " ".join(value) if isinstance(value, list) else "",
