@@ -149,11 +149,22 @@ class DeepestCircuit(Counts):
     logical_counts: Mapping[str, int]
 
 
+@dataclass(frozen=True)
+class Alternative:
+    """Another strategy or estimator, and roughly the queries that it would need at worst."""
+
+    strategy: str
+    estimator: str
+    queries: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Resources(Counts, Result):
     """The counts of a whole run, every shot included, on the worst distribution.
 
     `levels` has the counts of one call of each level, and `deepest` those of the deepest circuit.
+    `queries` is a cap, and `typical_queries` what a run spends on the source itself, if that can be
+    simulated. `cheaper` names strategies and estimators that would need far fewer.
     `seconds` needs a device that states its durations, and `physical` is None unless asked for.
     `modelled` maps each figure that comes from a formula to the reason why.
 
@@ -171,6 +182,8 @@ class Resources(Counts, Result):
     oracle: str
     levels: tuple[LevelResources, ...]
     deepest: DeepestCircuit
+    typical_queries: int | None = None
+    cheaper: tuple[Alternative, ...] = ()
     rotation_model: str = "ancilla-free"
     physical: PhysicalCost | None = None
     modelled: Mapping[str, str]

@@ -24,8 +24,7 @@ class _Sample(Compilation):
 
     @cached_property
     def logical(self) -> Program:
-        width = self.oracle.index_qubits + self.oracle.purifying_qubits
-        qubits = tuple(cirq.NamedQubit.range(width, prefix="index"))
+        qubits = tuple(cirq.NamedQubit.range(self.oracle.width, prefix="index"))
         block = Block("oracle", self.oracle.circuit(qubits, controllable=False).freeze(), 1)
         return Program("logical", (LevelCircuit((Call(block),), ()),), {"index": qubits})
 
@@ -34,10 +33,10 @@ def sample_counter(estimator: Compilation, state_error: float) -> Counter:
     """Its one level is one sample, whose rotations together may move the state by `state_error`."""
     oracle, cost = estimator.oracle, estimator.oracle.assumed_cost
     if cost is not None and cost.rotations:
-        # A general state preparation, whose cost may have been doubled for a control.
-        cost = OracleCost.of_dense_state(oracle.index_qubits, controlled=False)
-        oracle = AssumedOracle(oracle.outcomes, cost, oracle.purifying_qubits)
-    sample = _Sample(estimator.plan, oracle, estimator.device, seed=estimator.seed)
+        # A general state preparation needs no control here, though complex amplitudes cost as much.
+        cost = OracleCost.of_dense_state(oracle.width, oracle.density)
+        oracle = AssumedOracle.in_place_of(oracle, cost)
+    sample = _Sample(estimator.plan, oracle, estimator.device, seed=estimator.seed, windows=())
     (block,) = sample.rotations.blocks
     rotations = sum(map(is_rotation, block.circuit.all_operations()))
     rotations += 0 if cost is None else cost.rotations

@@ -9,6 +9,7 @@ from qladder.estimators.problem import pose
 from qladder.jobs.arguments import DeviceSpec, Excluded, Progress
 from qladder.jobs.counts import count
 from qladder.jobs.job import Job
+from qladder.jobs.outlook import with_outlook
 from qladder.jobs.pricing import Pricing
 from qladder.jobs.subject import costed_subject
 from qladder.output_files import PathLike, writable_path, write_atomically
@@ -49,7 +50,7 @@ def resources(
     Args:
         source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
             fermionic state.
-        outcomes: In place of a source, the number of outcomes.
+        outcomes: In place of a source, the number of outcomes; for "von-neumann", the rank.
         oracle_cost: (two-qubit gates, T gates, depth) of one query, in place of compiling it.
         entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
             "renyi" or "power-sum".
@@ -113,7 +114,7 @@ def resources(
         reuse_ancillas=reuse_ancillas,
         progress=progress,
     )
-    result = count(job, pricing)
+    result = with_outlook(job, count(job, pricing))
     if page is None and folder is None:
         return result
     # The report brings in matplotlib, which a plain count should not wait for.

@@ -39,9 +39,11 @@ def sweep(
     source: object = None,
     *,
     outcomes: Numbers | None = None,
+    rank: Numbers | None = None,
     epsilon: Numbers = 0.1,
     order: Numbers | None = None,
-    strategy: str | Iterable[str] = "tuned",
+    strategy: str | Iterable[str] | None = None,
+    estimator: str | Iterable[str] = "iterative",
     device: PathLike | Iterable[PathLike | None] | None = None,
     entropy: str | None = None,
     confidence: float = 0.95,
@@ -63,18 +65,21 @@ def sweep(
 ) -> Sweep:
     """Costs every combination of the values listed, beside classical sampling.
 
-    `outcomes`, `epsilon`, `order`, `strategy` and `device` each take a value, a list, or text as on
-    the command line, such as "2^4..2^20" or "0.1..0.001:5".
+    The arguments from `outcomes` to `device` each take a value, a list, or text as on the command
+    line, such as "2^4..2^20" or "0.1..0.001:5".
 
     Args:
         source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
             fermionic state, whose own oracle is counted at every point.
-        outcomes: In place of a source, the numbers of outcomes.
+        outcomes: In place of a source, the numbers of outcomes; for "von-neumann", the ranks.
+        rank: Ranks of a density matrix, to cost any entropy of one; or promised of a `subsystem`.
         epsilon: The errors allowed, in the units of `base`.
         order: The orders q, for all but Shannon's entropy.
-        strategy: Of "tuned", "fused", "single" and "paper"; or "all".
+        strategy: Of "tuned", "fused", "single" and "paper"; or "all". By default "tuned", or for a
+            density matrix "fused".
+        estimator: Of "iterative" and "window"; or "all".
         device: Devices' names or coupling files. None, or "none", connects all qubits.
-        entropy: "shannon" (the default), "tsallis", "renyi" or "power-sum".
+        entropy: "shannon" (the default), "von-neumann", "tsallis", "renyi" or "power-sum".
         confidence: The chance of staying within epsilon.
         base: "e", 2 or 10.
         oracle_cost: (two-qubit gates, T gates, depth) of one query, in place of compiling it.
@@ -94,6 +99,7 @@ def sweep(
         scheduler: The address of a Dask scheduler, in place of local processes.
         progress: Called with a task's name and its finished share, or None.
         **reading: How to read the source: `row`, `column`, `observations`, `index`, and so on.
+            `subsystem` and `mutual_with` name its parts, as in `resources`.
 
     Returns:
         A row for each point, and where each curve crosses classical sampling.
@@ -113,6 +119,8 @@ def sweep(
         source=source,
         reading=reading,
         outcomes=numbers("outcomes", outcomes, whole=True),
+        ranks=numbers("rank", rank, whole=True),
+        estimators=names("estimator", estimator),
         epsilons=numbers("epsilon", epsilon),
         orders=numbers("order", order, linear=True),
         strategies=names("strategy", strategy),
@@ -128,7 +136,7 @@ def sweep(
     if against is not None:
         check_choice("axis", against, AXES)
         if getattr(tasks[0].point, against) is None:
-            raise QladderError("Shannon entropy has no order to plot against; choose tsallis")
+            raise QladderError("this entropy has no order to plot against; choose tsallis")
     if workers is not None and scheduler is not None:
         raise QladderError(
             f"{option('workers')} counts local processes; leave it out with {option('scheduler')}"

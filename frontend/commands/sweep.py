@@ -20,9 +20,8 @@ def _values(name: str, text: str, **settings: Any) -> options.Decorator:
 @_values("--outcomes", "In place of SOURCE, numbers of outcomes such as 16,256 or 2^4..2^20.")
 @_values("--epsilon", "Errors allowed, such as 0.1..0.001:5.", default=["0.1"], show_default=True)
 @_values("--order", "Orders, for all but Shannon's entropy.")
-@_values(
-    "--strategy", "Of paper, tuned, fused, single; or all.", default=["tuned"], show_default=True
-)
+@_values("--strategy", "Of paper, tuned, fused, single; or all.  [default: as for resources]")
+@_values("--estimator", "Of iterative, window; or all.", default=["iterative"], show_default=True)
 @_values("--device", "Names or coupling files; none connects all qubits.", default=["none"])
 @options.entropy_option
 @click.option(
@@ -65,3 +64,16 @@ def sweep(as_json: bool, **arguments: Any) -> None:
         click.echo("The finished rows are kept. Run the same command again to resume.", err=True)
         raise
     show(result, result.to_json(), as_json)
+
+
+# Here the rank is an axis too, where other commands take one value.
+sweep.params[:] = [param for param in sweep.params if param.name != "rank"]
+sweep.params.insert(
+    2,
+    click.Option(
+        ["--rank"],
+        multiple=True,
+        metavar="LIST",
+        help="Ranks of any density matrix, or those promised of a subsystem.",
+    ),
+)

@@ -39,9 +39,20 @@ def figure(value: float) -> str:
     return f"{value:.3g}" if abs(value) < 10**300 else f"{Decimal(value):.3g}"
 
 
+def times(more: float, fewer: float) -> str:
+    """Their ratio to two digits, however large."""
+    ratio = Decimal(f"{Decimal(more) / Decimal(fewer):.2g}")
+    return f"{ratio:,f}" if ratio < 10**6 else f"{ratio:.1e}"
+
+
 def method_name(strategy: str, estimator: str) -> str:
     """A strategy's usual estimator goes without saying."""
     return f"{strategy} + window" if estimator == "window" else strategy
+
+
+def rival_words(density: bool) -> tuple[str, str]:
+    """The rival's name, and what it takes."""
+    return ("measuring copies", "copies") if density else ("classical sampling", "samples")
 
 
 def duration(seconds: float) -> str:

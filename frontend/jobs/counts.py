@@ -66,7 +66,9 @@ def _deepest(job: Job, pricing: Pricing) -> DeepestCircuit:
     compilation, counter = job.compilation, job.counter
     powers = [effort.deepest for effort in compilation.efforts]
     costs = [counter.circuit(index, power, pricing.rotations) for index, power in enumerate(powers)]
-    index = max(range(len(costs)), key=lambda at: costs[at].depth)
+    index = max(
+        range(len(costs)), key=lambda at: (compilation.efforts[at].shots > 0, costs[at].depth)
+    )
     return DeepestCircuit(
         **asdict(costs[index]),
         level=index + 1,

@@ -8,11 +8,22 @@ from dataclasses import dataclass
 from qladder.compiler.costs.counting import Counter
 from qladder.compiler.costs.physical import physical_cost
 from qladder.compiler.costs.sample import sample_counter
+from qladder.estimators.classical.baseline import ClassicalCost
+from qladder.estimators.classical.copies import copies_cost
+from qladder.estimators.classical.renyi import fair_classical_cost
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import SYNTHESIS_SHARE
+from qladder.estimators.problem import Problem
 from qladder.jobs.job import Job
 from qladder.jobs.pricing import Pricing
 from qladder.results import Resources
+
+
+def rival_cost(problem: Problem, outcomes: int) -> ClassicalCost:
+    """Samples of a distribution or copies of a state, or else the reason for no figure."""
+    if problem.mutual:
+        raise QladderError("no rival is modelled for a mutual information")
+    return (copies_cost if problem.density else fair_classical_cost)(problem, outcomes)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from qladder.display.charts import chart_style
-from qladder.report.style import times
+from qladder.display.text import times
 
 # Past this many powers of ten, the marks between them would run together.
 _MOST_MARKED = 8

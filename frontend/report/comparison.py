@@ -1,36 +1,41 @@
-"""Every strategy beside classical sampling, and the verdict."""
+"""Every strategy and estimator beside the rival that only samples, and the verdict."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from qladder.compiler.pipeline import program_width
-from qladder.display.charts import INK, method_colour
+from qladder.display.charts import GREY, method_colour
 from qladder.display.markup import Html, table, tag
-from qladder.display.text import figure, method_name
-from qladder.estimators.amplitude.sampling import worst_queries
+from qladder.display.text import figure, method_name, rival_words, times
+from qladder.estimators.amplitude.sampling import phase_qubits, worst_queries
 from qladder.estimators.classical.baseline import MOST_SAMPLES, ClassicalCost
-from qladder.estimators.classical.renyi import fair_classical_cost
 from qladder.estimators.errors import QladderError
 from qladder.estimators.paper.planner import plan_paper
-from qladder.estimators.strategies import STRATEGIES
+from qladder.estimators.plan import Plan
+from qladder.estimators.strategies import STRATEGIES, Strategy
 from qladder.jobs.job import Job
+from qladder.jobs.methods import job_for, methods
+from qladder.jobs.rival import rival_cost
 from qladder.report.bars import Bar, bar_chart
 from qladder.report.figures import Gallery
-from qladder.report.style import aside, times
+from qladder.report.style import aside
 from qladder.results import Resources
 
 # The classical model is good to some percent, so a smaller gap than this decides nothing.
 _TIE_PERCENT = 110
-_QUERY_COSTS_MORE = (
-    "One sample counts here as one query, which favours the quantum side: a coherent query runs "
-    "the oracle inside a long circuit that must stay free of errors, and costs far more than a "
-    "sample."
-)
+_CAUTIONS = {
+    "samples": "One sample counts here as one query, which favours the quantum side: a coherent "
+    "query runs the oracle inside a long circuit that must stay free of errors, and costs far more "
+    "than a sample.",
+    "copies": "Sampling in a fixed basis cannot find this entropy, so the rival measures "
+    "independent copies of the state, at one query each. It needs no inverse of the oracle, but "
+    "must hold the copies that it measures together, and that measurement is not counted.",
+}
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One strategy. `obstacle` says why it cannot run, and `queries` is None if it has no plan."""
+    """A method. `obstacle` says why it cannot run, and `queries` is None if it has no plan."""
 
     strategy: str
     qubits: int
@@ -39,6 +44,7 @@ class Entry:
     modelled: bool = False
     obstacle: str | None = None
     estimator: str = "iterative"
+    phase_qubits: int = 0
     job: Job | None = None
 
     @property
@@ -59,6 +65,15 @@ class Comparison:
     entries: Sequence[Entry]
     classical: ClassicalCost | str
     rival: str = "classical sampling"
+    takes: str = "samples"
+
+    @property
+    def needs(self) -> str:
+        assert not isinstance(self.classical, str)
+        samples = self.classical.samples
+        about = "more than" if samples >= MOST_SAMPLES else "about"
+        # The model has no more than three digits.
+        return f"{about} {figure(round(samples, 3 - len(str(samples))))} {self.takes} (modelled)"
 
     @property
     def best(self) -> Entry:
@@ -68,81 +83,87 @@ class Comparison:
 
 
 def compare(job: Job, result: Resources) -> Comparison:
-    chosen = Entry(
-        job.strategy.name,
-        result.qubits.total,
-        result.queries,
-        len(result.levels),
-        job.plan.modelled,
-        estimator=job.plan.estimator,
-    )
-    entries = [chosen if name == job.strategy.name else _planned(job, name) for name in STRATEGIES]
-    job.progress("costing classical sampling", None)
+    chosen = _entry(job, job.strategy, job.plan)
+    entries = [
+        chosen if method == (job.strategy.name, job.goal.estimator) else _planned(job, *method)
+        for method in methods(job.problem.density)
+    ]
+    words = rival_words(job.problem.density)
+    job.progress(f"costing {words[0]}", None)
     try:
-        return Comparison(chosen, entries, fair_classical_cost(job.problem, result.outcomes))
+        return Comparison(chosen, entries, rival_cost(job.problem, result.outcomes), *words)
     except QladderError as error:
-        return Comparison(chosen, entries, str(error))
+        return Comparison(chosen, entries, str(error), *words)
 
 
-def _planned(job: Job, strategy: str) -> Entry:
-    job.progress(f"planning the {strategy} strategy, to compare", None)
-    width = program_width(job.oracle, STRATEGIES[strategy], job.compilation.reuse_ancillas)
+def _planned(job: Job, name: str, estimator: str) -> Entry:
+    job.progress(f"planning {method_name(name, estimator)}, to compare", None)
+    strategy = STRATEGIES[name]
     try:
+        goal = job.goal_for(strategy, estimator)
         # Building the paper's phases takes many seconds, so its modelled count stands in.
-        quick = strategy == "paper"
-        plan = plan_paper(job.goal, build=False) if quick else STRATEGIES[strategy].plan(job.goal)
-        queries = worst_queries(plan)
+        plan = plan_paper(goal, build=False) if name == "paper" else strategy.plan(goal)
+        entry = _entry(job, strategy, plan)
     except QladderError as error:
-        return Entry(strategy, width, obstacle=f"Refused: {error}")
-    obstacle = None
-    if job.device is not None and width > len(job.device.graph):
+        return Entry(name, 0, obstacle=f"Refused: {error}", estimator=estimator)
+    placed = entry.qubits + entry.phase_qubits * (estimator == "window")
+    if job.device is not None and placed > len(job.device.graph):
         obstacle = f"Does not fit: {job.device.name} has {len(job.device.graph)} qubits."
+        return replace(entry, obstacle=obstacle)
+    other = job_for(job, name, estimator)
+    try:
+        other.check_window(plan)
+    except QladderError:
+        return replace(entry, obstacle="Deeper than the cap on Grover steps.")
+    return replace(entry, job=other)
+
+
+def _entry(job: Job, strategy: Strategy, plan: Plan) -> Entry:
     return Entry(
-        strategy, width, queries, len(plan.levels), plan.modelled, obstacle, plan.estimator
+        strategy.name,
+        program_width(job.oracle, strategy, job.reuse_ancillas),
+        worst_queries(plan),
+        len(plan.levels),
+        plan.modelled,
+        estimator=plan.estimator,
+        phase_qubits=phase_qubits(plan),
     )
 
 
 def verdict(comparison: Comparison) -> list[str]:
     """A headline, then its grounds."""
     best, chosen, classical = comparison.best, comparison.chosen, comparison.classical
-    quantum = f"The cheapest quantum strategy, {best.strategy}, needs at most {best.cost}."
+    quantum = f"The cheapest of qladder's methods, {best.name}, needs at most {best.cost}."
     if chosen is not best:
-        quantum += f" The one in this report, {chosen.strategy}, needs {chosen.cost}."
+        quantum += f" The one in this report, {chosen.name}, needs {chosen.cost}."
     if isinstance(classical, str):
-        headline = f"Of the quantum strategies, {best.strategy} is the cheapest."
-        return [headline, quantum, f"There is no classical figure: {classical}."]
+        headline = f"Of qladder's methods, {best.name} is the cheapest."
+        return [headline, quantum, f"There is no figure for {comparison.rival}: {classical}."]
     if not classical.samples:
         return ["No measurement is needed.", f"A constant guess wins. {classical.basis}", quantum]
-    samples = f"Classical sampling needs {_samples(classical)}."
-    headline = _headline(best, classical.samples)
-    caution = _QUERY_COSTS_MORE
+    theirs = f"{comparison.rival.capitalize()} needs {comparison.needs}, with {classical.method}."
+    caution = _CAUTIONS[comparison.takes]
     if best.queries and _TIE_PERCENT * best.queries <= 100 * classical.samples < 100 * MOST_SAMPLES:
         lead = times(classical.samples, best.queries)
-        caution += f" It pays here only if a query costs less than {lead} samples."
-    return [headline, f"{samples} {quantum}", caution]
+        caution += f" It pays here only if a query costs less than {lead} {comparison.takes}."
+    return [_headline(comparison, classical.samples), f"{theirs} {quantum}", caution]
 
 
 def is_level(first: float, second: float) -> bool:
     return 100 * max(first, second) < _TIE_PERCENT * min(first, second)
 
 
-def _headline(best: Entry, samples: int) -> str:
+def _headline(comparison: Comparison, samples: int) -> str:
+    best, rival = comparison.best, comparison.rival
     queries = max(best.queries or 0, 1)
     if min(queries, samples) >= MOST_SAMPLES:
         return "Neither is within reach, and the model cannot say which is cheaper."
     if is_level(queries, samples):
-        return "Queries and samples are about level, so classical sampling wins in practice."
+        return f"Queries and {comparison.takes} are about level, so {rival} wins in practice."
     if samples < queries:
-        return f"Classical sampling wins, with {times(queries, samples)} times fewer queries."
+        return f"{rival.capitalize()} wins, with {times(queries, samples)} times fewer queries."
     lead = "over " * (samples >= MOST_SAMPLES) + times(samples, queries)
-    return f"The {best.strategy} strategy wins on queries, with {lead} times fewer than sampling."
-
-
-def _samples(classical: ClassicalCost) -> str:
-    about = "more than" if classical.samples >= MOST_SAMPLES else "about"
-    # The model has no more than three digits.
-    rounded = round(classical.samples, 3 - len(str(classical.samples)))
-    return f"{about} {figure(rounded)} samples (modelled)"
+    return f"On queries, {best.name} wins, with {lead} times fewer than {rival}."
 
 
 def comparison_section(comparison: Comparison, gallery: Gallery) -> Iterator[Html]:
@@ -154,7 +175,7 @@ def comparison_section(comparison: Comparison, gallery: Gallery) -> Iterator[Htm
         if each.queries is not None
     ]
     if not isinstance(classical, str):
-        bars.append(Bar(rival, classical.samples, INK, _samples(classical)))
+        bars.append(Bar(rival, classical.samples, GREY, comparison.needs))
     chart = bar_chart({"oracle queries": sorted(bars, key=lambda bar: bar.value)})
     yield tag(
         "p", "Each meets the same epsilon and confidence in the worst case for a problem this size."
@@ -166,18 +187,15 @@ def comparison_section(comparison: Comparison, gallery: Gallery) -> Iterator[Htm
     if isinstance(classical, str):
         yield aside(f"There is no figure for {rival}: {classical}.")
     else:
-        yield tag(
-            "p", f"{rival.capitalize()} needs {_samples(classical)}, with {classical.method}."
-        )
         yield aside(
-            "A quantum figure is a cap that no run of its plan exceeds, while this one is a model "
-            f"of what suffices. {classical.basis}"
+            f"No run of a method exceeds its figure, while that for {rival} is a model of what "
+            f"suffices. {classical.basis}"
         )
 
 
 def _row(entry: Entry, chosen: bool) -> list[str]:
     remarks = ["This report." * chosen, "Modelled." * entry.modelled, entry.obstacle or ""]
-    phase = " + phase register" * (entry.estimator != "iterative")
+    phase = f" + {entry.phase_qubits} phase" * bool(entry.phase_qubits)
     figures = ["-"] * 3
     if entry.queries is not None:
         figures = [figure(entry.queries), str(entry.levels), f"{entry.qubits}{phase}"]

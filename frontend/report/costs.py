@@ -40,6 +40,8 @@ def block_runs(level: LevelCircuit, effort: Effort) -> Tally[Block]:
         runs[call.block] += count * effort.calls
     for call, count in uses(level.reflections):
         runs[call.block] += count * ((effort.calls - effort.shots + 1) // 2)
+    for call, count in uses(level.joints):
+        runs[call.block] += count * effort.shots
     return runs
 
 
@@ -48,18 +50,24 @@ def epsilon_shares(job: Job) -> dict[str, float]:
     plan, tolerance = job.plan, job.goal.tolerance
     shares = {"bias" + " (modelled)" * plan.modelled: plan.bias_bound / tolerance}
     for number, (level, budget) in enumerate(zip(plan.levels, plan.budgets, strict=True), 1):
-        shares[f"sampling of level {number}"] = abs(level.weight) * budget.error / tolerance
+        error = abs(level.weight) * budget.error
+        if budget.window is not None:
+            # These add in quadrature, so each is charged its share of the sum of squares.
+            error *= error / plan.window_error
+        shares[f"sampling of level {number}"] = error / tolerance
     shares["rotation synthesis"] = SYNTHESIS_SHARE
     spare = 1 - sum(shares.values())
     return shares | ({"unspent": spare} if spare > _VISIBLE_SHARE else {})
 
 
 def epsilon_section(job: Job, result: Resources) -> Iterator[Html]:
-    allowed = abs(job.problem.scale) * job.goal.tolerance
+    allowed = abs(job.problem.scale) * job.goal.tolerance * job.goal.gauge.growth
     yield tag(
         "p",
         "Three errors add up: the polynomials' bias, each level's weight times the error in its "
-        "estimated probability, and the rounding of rotations to Clifford+T.",
+        "estimated probability, and the rounding of rotations to Clifford+T."
+        + " The windows' errors are independent and add in quadrature, so each level is shown with "
+        "its part of their sum." * (result.estimator == "window"),
     )
     rows = (
         [name, f"{share * allowed:.3g}", share_cell(share, 1)]
@@ -67,8 +75,9 @@ def epsilon_section(job: Job, result: Resources) -> Iterator[Html]:
     )
     yield table(["part", "error allowed", "share of epsilon"], rows, "lrr")
     if result.entropy == "renyi" and job.problem.measures_power_sum:
+        error = "A relative error" if job.goal.relative else "An error"
         yield aside(
-            f"The circuits measure the power sum. An error of {allowed:.3g} in it keeps the "
+            f"The circuits measure the power sum. {error} of {allowed:.3g} in it keeps the "
             f"entropy within {result.epsilon:g} {result.unit}."
         )
 
@@ -132,7 +141,10 @@ def cost_section(job: Job, result: Resources) -> Iterator[Html]:
     )
     yield aside(
         "A level is a few blocks repeated with different angles, and the two reflections make a "
-        "Grover step." + " Blocks include their oracle calls." * (job.oracle.assumed_cost is None)
+        "Grover step."
+        + " The other blocks prepare, steer and read the phase register."
+        * (result.estimator == "window")
+        + " Blocks include their oracle calls." * (job.oracle.assumed_cost is None)
     )
     in_oracle = (
         [

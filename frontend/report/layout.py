@@ -24,6 +24,12 @@ _ROLES = {
     "halving": ("R", ORANGE, "halves the singular values"),
     "dilation": ("S", GREY, "makes the encoding Hermitian"),
     "extra": ("", RED, "for steering the walks and flagging good outcomes"),
+    "phase": ("F", INK, "the window, which reads a level's probability"),
+}
+_DENSITY_ROLES = _ROLES | {
+    "copy": ("C", GREEN, "one copy of the state, which is kept"),
+    "index": ("I", BLUE, "the qubits asked about, in a second copy that is made and undone"),
+    "purifier": ("P", PINK, "the rest of that second copy"),
 }
 # Pixels between neighbouring qubits.
 _PITCH = 36
@@ -37,9 +43,9 @@ _REGISTER_ROW = 9
 def layout_section(job: Job, result: Resources) -> Iterator[Html]:
     compilation, device = job.compilation, job.device
     roles = {role: qubits for role, qubits in compilation.routed.roles.items() if qubits}
-    marks = {}
+    marks, kinds = {}, _DENSITY_ROLES if job.problem.density else _ROLES
     for role, qubits in roles.items():
-        letter, colour, _ = _ROLES[role]
+        letter, colour, _ = kinds[role]
         for number, qubit in enumerate(qubits):
             own = str(compilation.logical.roles[role][number]).rpartition(".")[2]
             marks[qubit] = (letter + str(number) * (len(qubits) > 1) if letter else own, colour)
@@ -58,9 +64,9 @@ def layout_section(job: Job, result: Resources) -> Iterator[Html]:
     key = (
         tag(
             "p",
-            tag("span", class_="dot", style=f"background:{_ROLES[role][1]}"),
+            tag("span", class_="dot", style=f"background:{kinds[role][1]}"),
             tag("strong", f"{len(qubits)} {role}"),
-            f": {_ROLES[role][2]}",
+            f": {kinds[role][2]}",
             tag(
                 "span",
                 ", ".join(f"{marks[qubit][0]} on {qubit}".replace(" ", "\xa0") for qubit in qubits)
@@ -72,7 +78,7 @@ def layout_section(job: Job, result: Resources) -> Iterator[Html]:
         for role, qubits in roles.items()
     )
     yield tag("div", picture, tag("div", *key), class_="layout")
-    if result.qubits.phase:
+    if result.estimator == "two-stage":
         yield aside(f"The {result.qubits.phase} qubits of phase estimation are not placed.")
 
 

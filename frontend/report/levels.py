@@ -12,6 +12,7 @@ from qladder.display.markup import Html, table, tag
 from qladder.display.responses import Curves
 from qladder.display.text import figure
 from qladder.estimators.arrays import Floats
+from qladder.estimators.plan import Plan
 from qladder.jobs.job import Job
 from qladder.report.figures import Gallery
 from qladder.report.style import aside
@@ -23,11 +24,20 @@ _ERROR_RANGE = 1e-7
 
 def levels_section(job: Job, result: Resources, gallery: Gallery) -> Iterator[Html]:
     measured = "power sum" if job.problem.measures_power_sum else "quantity"
-    yield tag(
-        "p",
-        f"The {measured} is the sum of p g(p) over the outcomes. The circuits replace g by G, an "
-        f"offset of {job.offset:.4g} plus each level's weight times its response.",
+    things = "eigenvalues" if job.problem.density else "outcomes"
+    text = (
+        f"The {measured} is the sum of p g(p) over the {things}. The circuits replace g by G, an "
+        f"offset of {job.offset:.4g} plus each level's weight times its response."
     )
+    plan = max(job.plan.parts or [job.plan], key=lambda part: part.goal.outcomes)
+    if job.plan.parts:
+        text = (
+            "The mutual information is made of entropies, each with levels of its own. An entropy "
+            f"is the sum of p g(p) over its {things}, and the circuits replace g by G. The charts "
+            f"are of the largest, term {job.plan.parts.index(plan) + 1}, and number its levels "
+            "from 1."
+        )
+    yield tag("p", text + " Below, each eigenvalue is called an outcome." * job.problem.density)
     if job.plan.modelled:
         yield tag(
             "p",
@@ -36,26 +46,25 @@ def levels_section(job: Job, result: Resources, gallery: Gallery) -> Iterator[Ht
         )
     else:
         with chart_style():
-            charts = list(_charts(job, result, gallery))
+            charts = list(_charts(job, plan, gallery))
         yield tag("div", *charts, class_="charts")
-    degrees = [sum(walk.degree for walk in level.walks) for level in job.plan.levels]
+    terms = bool(job.plan.parts)
     rows = (
         [
-            str(number),
-            figure(degree),
+            str(index + 1),
+            *[str(owner + 1)] * terms,
+            figure(sum(walk.degree for walk in job.plan.levels[index].walks)),
             f"{level.weight:.3g}",
-            f"{budget.ceiling:.3g}",
-            figure(level.shots),
-            figure(level.grover_power),
+            f"{job.plan.budgets[index].highest:.3g}",
+            *map(figure, (level.calls, level.shots, level.grover_power)),
         ]
-        for number, (degree, level, budget) in enumerate(
-            zip(degrees, result.levels, job.plan.budgets, strict=True), 1
-        )
+        for index, (owner, level) in enumerate(zip(job.plan.owners, result.levels, strict=True))
     )
-    headings = ["level", "degree", "weight", "Pr[good] at most", "shots", "Grover power"]
-    yield table(headings, rows, "rrrrrr")
+    headings = ["degree", "weight", "Pr[good] at most", "calls", "shots", "Grover power"]
+    yield table(["level", *["term"] * terms, *headings], rows, "r" * (7 + terms))
     yield aside(
         "The degree counts the steps of all of a level's walks."
+        + " A swap test has none." * any(not level.walks for level in job.plan.levels)
         + " Every figure in this table is modelled." * job.plan.modelled
     )
 
@@ -68,12 +77,12 @@ def circuit_section(job: Job) -> Iterator[Html]:
         "used by it. The last row counts each box's oracle queries. The last column is the good "
         "outcome, where x is any value.",
     )
-    yield tag("pre", level_diagram(job.compilation.logical, last - 1))
+    yield tag("pre", level_diagram(job.bare_compilation.logical, last - 1))
 
 
-def _charts(job: Job, result: Resources, gallery: Gallery) -> Iterator[Html]:
-    curves, problem = Curves(job.problem, job.plan), job.problem
-    p = curves.p
+def _charts(job: Job, plan: Plan, gallery: Gallery) -> Iterator[Html]:
+    curves, problem = Curves(job.problem, plan), job.problem
+    p, bound = curves.p, job.shown_error(plan.bias_bound)
 
     def chart() -> Axes:
         return Figure(figsize=(4.6, 3.0)).subplots()
@@ -97,10 +106,10 @@ def _charts(job: Job, result: Resources, gallery: Gallery) -> Iterator[Html]:
         gallery, axes, "Approximation error", "An outcome adds p times this to the bias."
     )
 
-    axes = curves.label(chart(), "bias" + f" ({result.unit})" * bool(result.unit))
-    axes.plot(p, _bias(job, curves), color=BLUE, linewidth=1)
-    axes.axhline(result.bias_bound, color=RED, linestyle="--", linewidth=1, label="certified bound")
-    axes.axhline(-result.bias_bound, color=RED, linestyle="--", linewidth=1)
+    axes = curves.label(chart(), "bias" + f" ({problem.unit})" * bool(problem.unit))
+    axes.plot(p, _bias(job, plan, curves), color=BLUE, linewidth=1)
+    axes.axhline(bound, color=RED, linestyle="--", linewidth=1, label="certified bound")
+    axes.axhline(-bound, color=RED, linestyle="--", linewidth=1)
     axes.margins(y=0.2)
     axes.legend(loc="upper left", borderaxespad=0)
     caption = (
@@ -110,9 +119,9 @@ def _charts(job: Job, result: Resources, gallery: Gallery) -> Iterator[Html]:
     yield _captioned(gallery, axes, "Resulting bias", caption)
 
 
-def _bias(job: Job, curves: Curves) -> Floats:
+def _bias(job: Job, plan: Plan, curves: Curves) -> Floats:
     """In the quantity asked for, when all outcomes that can have p do, and one has the rest."""
-    problem, outcomes, p = job.problem, job.goal.outcomes, curves.p
+    problem, outcomes, p = job.problem, plan.goal.outcomes, curves.p
     copies = np.minimum(float(outcomes - 1), np.floor(1 / p))
     rest = np.maximum(1 - copies * p, 0)
     true = copies * problem.functional.f(p) + problem.functional.f(rest)

@@ -1,5 +1,7 @@
 """The page that `resources --html` writes. It needs no script, font or other file."""
 
+from dataclasses import replace
+
 from qladder import __version__
 from qladder.display.markup import Html, tag
 from qladder.display.notebook import as_html
@@ -31,15 +33,17 @@ def _page(job: Job, result: Resources, pricing: Pricing, gallery: Gallery) -> st
     comparison = compare(job, result)
     paid = bills(job, result, pricing, comparison)
     job.progress("drawing the report", None)
-    _, *totals = resources_parts(result)
-    whole_run = tag("p", "The cost of a whole run, every shot included, on the worst distribution.")
+    # The comparison has the real figures of the cheaper methods.
+    modelled = {key: reason for key, reason in result.modelled.items() if key != "cheaper"}
+    _, *totals = resources_parts(replace(result, cheaper=(), modelled=modelled))
+    whole_run = tag("p", "The cost of a whole run, every shot included, in the worst case.")
     sections = {
         "comparison": (
             f"Queries beside {comparison.rival}",
             comparison_section(comparison, gallery),
         ),
         "paid": ("T gates and time", paid_section(paid, gallery)),
-        "totals": (f"Totals for the {result.strategy} strategy", [whole_run, as_html(totals)]),
+        "totals": (f"Totals for {comparison.chosen.name}", [whole_run, as_html(totals)]),
         "circuit": ("The circuit of a level", circuit_section(job)),
         "layout": ("Qubit layout", layout_section(job, result)),
         "levels": ("Levels and approximation error", levels_section(job, result, gallery)),

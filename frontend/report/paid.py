@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from qladder.display.charts import INK, method_colour
+from qladder.display.charts import GREY, method_colour
 from qladder.display.markup import Html, table, tag
-from qladder.display.text import duration, figure
+from qladder.display.text import duration, figure, times
 from qladder.estimators.classical.baseline import MOST_SAMPLES
 from qladder.estimators.errors import QladderError
 from qladder.jobs.counts import count
@@ -15,7 +15,7 @@ from qladder.jobs.rival import Bill, sampling_bill
 from qladder.report.bars import Bar, bar_chart
 from qladder.report.comparison import Comparison, Entry, is_level
 from qladder.report.figures import Gallery
-from qladder.report.style import aside, times
+from qladder.report.style import aside
 from qladder.results import Resources
 
 # The least telling measure of time first.
@@ -55,9 +55,8 @@ class Bills:
         return f"{winner} wins by a factor of {times(max(ours, theirs), min(ours, theirs))}"
 
     def __str__(self) -> str:
-        return " ".join(
-            f"In {_MEASURES[key]}, {self.contest(key)}." for key in self.headline_measures
-        )
+        contests = (f"In {_MEASURES[key]}, {self.contest(key)}." for key in self.headline_measures)
+        return " ".join([*contests, "Both are modelled."])
 
 
 def bills(job: Job, result: Resources, pricing: Pricing, comparison: Comparison) -> Bills | None:
@@ -76,11 +75,11 @@ def bills(job: Job, result: Resources, pricing: Pricing, comparison: Comparison)
 
 def paid_section(paid: Bills | None, gallery: Gallery) -> Iterator[Html]:
     if paid is None:
-        yield tag("p", "There is no count of samples to put a price on.")
+        yield tag("p", "There is no rival's figure to put a price on.")
         return
     sides = [
         *((e.name, method_colour(e.strategy, e.estimator), bill) for e, bill in paid.ours.items()),
-        (paid.rival, INK, paid.theirs),
+        (paid.rival, GREY, paid.theirs),
     ]
 
     def text(bill: Bill, key: str) -> str:
@@ -88,9 +87,9 @@ def paid_section(paid: Bills | None, gallery: Gallery) -> Iterator[Html]:
 
     yield tag(
         "p",
-        "A sample runs the bare oracle once, on the same hardware, while a query also pays for "
-        "the circuit around the oracle and for finer rotations. Shots run one after another on "
-        "both sides.",
+        "A sample or copy runs the bare oracle once, on the same hardware, while a query also "
+        "pays for the circuit around the oracle and for finer rotations. Shots run one after "
+        "another on both sides.",
     )
     groups = {
         _MEASURES[key] + " (s)" * key.endswith("seconds"): [
@@ -106,7 +105,7 @@ def paid_section(paid: Bills | None, gallery: Gallery) -> Iterator[Html]:
     yield table(["", *(name for name, _, _ in sides), ""], rows, f"l{'r' * len(sides)}l")
     yield aside(
         f"T gates, run times and every figure for {paid.rival} are modelled. Whatever is done "
-        "with the samples afterwards is taken to be free."
+        "with the oracle's output afterwards, however hard, is taken to be free."
         + " Depth stands for time, as no device gave its durations."
         * (paid.measures[-1] == "depth")
     )

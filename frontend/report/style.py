@@ -1,7 +1,5 @@
 """The report's style sheet, and the small pieces that its sections are made of."""
 
-from decimal import Decimal
-
 from qladder.display.charts import BLUE, FAINT, GREY, INK, RED
 from qladder.display.markup import Html, joined, tag
 
@@ -76,9 +74,3 @@ def _bar(share: float) -> Html:
 def share_cell(part: float, whole: float) -> Html:
     share = part / whole if whole else 0.0
     return joined(["<0.1%" if 0 < share < 0.001 else f"{share:.1%}", _bar(share)])
-
-
-def times(more: float, fewer: float) -> str:
-    """Their ratio to two digits, however large."""
-    ratio = Decimal(f"{Decimal(more) / Decimal(fewer):.2g}")
-    return f"{ratio:,f}" if ratio < 10**6 else f"{ratio:.1e}"

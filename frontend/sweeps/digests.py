@@ -26,7 +26,7 @@ def source_digest(source: Source) -> str:
     if isinstance(source, WeightSource):
         return digest([source.weights.astype("<f8").tobytes()])
     gates = (piece for op in source.circuit.all_operations() for piece in _action(op))
-    return digest([repr(source.index).encode(), *gates])
+    return digest([repr((source.index, source.kind)).encode(), *gates])
 
 
 def _action(op: cirq.Operation) -> Iterator[bytes]:

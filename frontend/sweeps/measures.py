@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from qladder.choices import check_choice
+from qladder.display.text import rival_words
 from qladder.sweeps.rows import DENSITY_MATRIX, Row
 from qladder.sweeps.values import names
 
@@ -57,4 +58,4 @@ def chosen_measures(given: object) -> list[str]:
 
 
 def rival_name(row: Row) -> str:
-    return "measuring copies" if row.kind == DENSITY_MATRIX else "classical sampling"
+    return rival_words(row.kind == DENSITY_MATRIX)[0]

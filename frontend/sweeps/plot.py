@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, NullFormatter, StrMethodFormatter
 
 from qladder.display.charts import FAINT, GREY, INK, chart_style, method_colour
-from qladder.display.text import method_name
+from qladder.display.text import method_name, rival_words
 from qladder.readers.text import printable
 from qladder.sweeps.curves import (
     SYMBOLS,
@@ -124,7 +124,8 @@ def _contest(axes: Axes, sweep: Chart, fixed: Fixed, rows: Sequence[Row], measur
     if measure.name == "time":
         rows = by_device(rows)[0]
         title += f", on {printable(rows[0].device, 20)}" if rows[0].device else ""
-    axes.set_ylabel(measure.label)
+    takes = rival_words(rows[0].kind == DENSITY_MATRIX)[1]
+    axes.set_ylabel(measure.label.replace("samples", takes))
     rivals = ((getattr(row, axis), measure.figures(row)[1] or 0) for row in rows)
     classical = {float(place): float(cost) for place, cost in rivals if 0 < cost < _LARGEST}
     places, costs = list(classical), list(classical.values())
@@ -158,14 +159,14 @@ def _contest(axes: Axes, sweep: Chart, fixed: Fixed, rows: Sequence[Row], measur
     if 0 < len(rings) <= _MOST_LISTED:
         axes.legend(
             handles=rings,
-            title="crossover with sampling",
+            title=f"crossover with {rival_name(rows[0])}",
             loc="lower right",
             alignment="left",
             markerscale=0.75,
             frameon=True,
             edgecolor=FAINT,
         )
-    verdict = "" if found else ": no crossover in range"
+    verdict = "" if found or not costs else ": no crossover in range"
     axes.set_title(title + (verdict if any(curves.values()) else ": no answers"), parse_math=False)
 
 

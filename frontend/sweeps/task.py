@@ -6,16 +6,15 @@ from functools import lru_cache
 from typing import Any
 
 from qladder import __version__
-from qladder.estimators.classical.renyi import fair_classical_cost
 from qladder.estimators.errors import QladderError
 from qladder.estimators.problem import Problem
 from qladder.hardware.devices import Device
 from qladder.jobs.counts import count
 from qladder.jobs.job import Job
+from qladder.jobs.methods import subject_for
 from qladder.jobs.pricing import Pricing
-from qladder.jobs.rival import sampling_bill
-from qladder.jobs.subject import costed_subject
-from qladder.readers.dispatch import Source
+from qladder.jobs.rival import rival_cost, sampling_bill
+from qladder.jobs.subject import Subject
 from qladder.readers.text import printable
 from qladder.results import Resources
 from qladder.spelling import spelled, uses_flags
@@ -30,13 +29,12 @@ _LONGEST_TEXT = 500
 
 @dataclass(frozen=True)
 class Task:
-    """Costs one point when called. It carries its source and device, so a worker needs no file."""
+    """Costs one point when called. It carries its oracle and device, so a worker needs no file."""
 
     point: Point
     problem: Problem
-    source: Source | None
+    subject: Subject
     device: Device | None
-    oracle_cost: Sequence[int] | None
     pricing: Pricing
     flags: bool = field(default_factory=uses_flags)
 
@@ -64,19 +62,19 @@ class Task:
             **found,
             status=status,
             error=error and _one_line(error),
-            source=None if self.source is None else _one_line(self.source.description),
+            source=self.point.source_digest and _one_line(self.subject.description),
             modelled=(*modelled, *(name for name in figures if name.startswith(_ALWAYS_MODELLED))),
             qladder_version=__version__,
         )
 
     def _job(self) -> Job:
         point = self.point
-        outcomes = point.outcomes if self.source is None else None
         return Job(
-            costed_subject(self.source, outcomes, self.oracle_cost, point.strategy, {}),
+            subject_for(self.subject, point.strategy),
             self.problem,
             point.strategy,
             self.device,
+            estimator="window" if point.estimator == "window" else "iterative",
             max_grover_power=point.max_grover_power,
             seed=point.seed,
         )
@@ -102,7 +100,7 @@ def _quantum(result: Resources) -> dict[str, Any]:
 def _classical(problem: Problem, outcomes: int) -> dict[str, Any]:
     """The columns that all strategies and devices share."""
     try:
-        cost = fair_classical_cost(problem, outcomes)
+        cost = rival_cost(problem, outcomes)
     except QladderError:
         return {}
     return {"classical_samples": cost.samples, "classical_method": cost.method}

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import replace
 from html.parser import HTMLParser
 
+import cirq
 import numpy as np
 import pytest
 from click.testing import CliRunner
@@ -48,9 +49,12 @@ def report(folder, *source, **arguments):
 
 
 def job_for(strategy, device=None, oracle_cost=None, max_grover_power=None, **problem):
+    estimator = problem.pop("estimator", "iterative")
     subject = costed_subject(None, 4, oracle_cost, strategy, {})
     problem = pose(**{"epsilon": 0.25, **problem})
-    return Job(subject, problem, strategy, device, max_grover_power=max_grover_power)
+    return Job(
+        subject, problem, strategy, device, estimator=estimator, max_grover_power=max_grover_power
+    )
 
 
 @pytest.fixture(scope="module")
@@ -98,7 +102,10 @@ def test_the_verdict_comes_before_the_totals_and_names_the_classical_method(host
 def test_a_custom_functional_has_no_classical_figure(tmp_path):
     functional = qladder.Functional(f=lambda p: p * (1 - p), name=HOSTILE)
     _, page = report(tmp_path, outcomes=4, functional=functional)
-    assert "There is no classical figure" in page.text and "all qubits connect" in page.text
+    assert (
+        "There is no figure for classical sampling" in page.text
+        and "all qubits connect" in page.text
+    )
     assert HOSTILE in page.text and "script" not in page.tags
 
 
@@ -119,18 +126,23 @@ def test_a_modelled_plan_is_labelled_and_has_no_curves(tmp_path, monkeypatch):
         assert text in page.text
 
 
-def test_the_comparison_gives_each_strategy_its_own_count(ladder):
-    entries = {entry.strategy: entry for entry in compare(*ladder).entries}
-    for strategy in ("fused", "single"):
-        result = qladder.resources(outcomes=4, epsilon=0.25, strategy=strategy)
-        assert entries[strategy].queries == result.queries
-        assert entries[strategy].qubits == result.qubits.total
-    assert entries["paper"].modelled
+def test_the_comparison_gives_each_method_its_own_count(ladder):
+    entries = {entry.name: entry for entry in compare(*ladder).entries}
+    assert len(entries) == 7 and entries["paper"].modelled
+    for name, estimator in (("single", "iterative"), ("fused + window", "window")):
+        entry = entries[name]
+        cost = qladder.resources(
+            outcomes=4, epsilon=0.25, strategy=entry.strategy, estimator=estimator
+        )
+        assert (entry.queries, entry.qubits) == (cost.queries, cost.qubits.total)
+        assert entry.phase_qubits == cost.qubits.phase
 
 
 def test_a_strategy_that_refuses_is_listed_with_its_reason():
     job = job_for("fused", max_grover_power=1)
-    paper = compare(job, count(job)).entries[0]
+    entries = {entry.name: entry for entry in compare(job, count(job)).entries}
+    paper = entries["paper"]
+    assert "Deeper than the cap" in entries["fused + window"].obstacle
     assert paper.queries is None and "cannot be capped" in paper.obstacle
 
 
@@ -138,7 +150,7 @@ def test_a_strategy_that_refuses_is_listed_with_its_reason():
     ("queries", "samples", "headline"),
     [
         (1800, 100, "Classical sampling wins, with 18 times fewer"),
-        (100, 123_456, "The fused strategy wins on queries, with 1,200 times fewer"),
+        (100, 123_456, "On queries, fused wins, with 1,200 times fewer"),
         (100, 104, "about level"),
         (100, 0, "No measurement is needed"),
         (10**300, 10, "1.0e+299 times"),
@@ -156,7 +168,8 @@ def test_the_verdict_says_which_wins(queries, samples, headline):
 
 def test_blocks_add_up_to_the_totals(ladder):
     assumed = job_for("fused", oracle_cost=(7, 11, 13))
-    for job, result in (ladder, (assumed, count(assumed))):
+    window = job_for("fused", estimator="window")
+    for job, result in (ladder, (assumed, count(assumed)), (window, count(window))):
         _, pairs, ts = map(sum, zip(*cost_by_block(job, result).values(), strict=True))
         # The cap on calls may leave half a Grover step, which the blocks round up.
         assert (pairs, ts) == pytest.approx((result.two_qubit_gates, result.t_count), rel=5e-3)
@@ -167,6 +180,29 @@ def test_the_parts_of_epsilon_use_it_all(ladder):
     shares = epsilon_shares(job)
     assert shares["bias"] * result.epsilon == pytest.approx(result.bias_bound)
     assert sum(shares.values()) == pytest.approx(1, abs=1e-3)
+
+
+def test_the_windows_share_epsilon_in_quadrature():
+    job = job_for("fused", estimator="window", epsilon=0.02)
+    shares = epsilon_shares(job)
+    assert sum(budget.window is not None for budget in job.plan.budgets) > 1
+    assert sum(shares.values()) == pytest.approx(1, abs=1e-3) and shares.get("unspent", 0) < 0.05
+
+
+@pytest.mark.parametrize(
+    ("asked", "said"),
+    [
+        ({"estimator": "window"}, "copies (modelled), with the empirical Young diagram"),
+        ({"entropy": "renyi", "order": 2, "max_grover_power": 0}, "with the swap test"),
+        ({"mutual_with": "1"}, "no rival is modelled for a mutual information"),
+    ],
+)
+def test_a_subsystem_is_compared_with_copies_and_never_with_sampling(asked, said, tmp_path):
+    a, b, c = cirq.LineQubit.range(3)
+    state = cirq.Circuit(cirq.ry(1).on(a), cirq.CNOT(a, b), cirq.CNOT(b, c))
+    _, page = report(tmp_path, state, subsystem="0", epsilon=0.2, **asked)
+    assert said in page.text and "classical sampling" not in page.text.lower()
+    assert "tuned" not in page.text and page.tags["figcaption"] == 4
 
 
 def test_the_passes_end_at_the_counted_circuit(ladder):
@@ -180,11 +216,13 @@ def test_the_passes_end_at_the_counted_circuit(ladder):
     )
 
 
-@pytest.mark.parametrize("problem", [{"base": 2}, {"entropy": "renyi", "order": 0.8}])
+@pytest.mark.parametrize(
+    "problem", [{"base": 2}, *({"entropy": "renyi", "order": order} for order in (0.8, 1.5))]
+)
 def test_the_drawn_bias_comes_near_its_bound_and_stays_within_it(problem):
     job = job_for("fused", **problem)
     bound = setting(job)["bias_bound"]
-    assert 0.3 * bound < np.abs(_bias(job, Curves(job.problem, job.plan))).max() <= bound
+    assert 0.3 * bound < np.abs(_bias(job, job.plan, Curves(job.problem, job.plan))).max() <= bound
 
 
 @pytest.mark.parametrize(

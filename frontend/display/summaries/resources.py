@@ -7,8 +7,9 @@ from rich.text import Text
 
 from qladder.compiler.costs.physical import PhysicalCost
 from qladder.display.summaries.shared import COUNT_NAMES, note_lines, setting_facts
-from qladder.display.text import chance, columns, duration, facts, figure, parts
-from qladder.results import Resources
+from qladder.display.text import chance, columns, duration, facts, figure, parts, times
+from qladder.results import Alternative, Resources
+from qladder.spelling import option, uses_flags
 
 
 @parts.register(Resources)
@@ -17,13 +18,15 @@ def resources_parts(result: Resources) -> Iterator[RenderableType]:
         return text + " (modelled)" * (key in result.modelled)
 
     deepest, seconds = result.deepest, result.seconds
-    yield Text(f"{result.quantity}: the cost of a whole run, on the worst distribution")
+    worst = "distribution" if result.subsystem is None and result.rank is None else "state"
+    yield Text(f"{result.quantity}: the cost of a whole run, on the worst {worst}")
     yield facts(
         {
             **setting_facts(result),
             "Bias bound": label("bias_bound", f"{result.bias_bound:.3g}"),
             "Oracle": result.oracle,
             "Native gate": result.two_qubit_gate,
+            "Queries": label("queries", _queries(result)),
             "Shots": label("shots", figure(result.shots)),
             "Run time": None if seconds is None else label("seconds", duration(seconds)),
             "Deepest": f"level {deepest.level} with {figure(deepest.grover_power)} Grover steps",
@@ -59,10 +62,34 @@ def resources_parts(result: Resources) -> Iterator[RenderableType]:
     if result.physical is not None:
         yield Text("On a fault-tolerant machine (modelled):")
         yield facts(_physical_facts(result.physical))
+    yield from note_lines((_advice(result, each) for each in result.cheaper), "Cheaper")
     reasons = dict.fromkeys(r for text in result.modelled.values() for r in text.split("; "))
     yield from note_lines((f"{reason}." for reason in reasons), "Modelled")
     yield from note_lines(result.notes)
     yield from note_lines(result.warnings, "Warning")
+
+
+def _queries(result: Resources) -> str:
+    if result.estimator == "window":
+        return f"exactly {figure(result.queries)}"
+    typical = result.typical_queries
+    here = "" if typical is None else f"; typically {figure(typical)} on this source"
+    return f"at most {figure(result.queries)}{here}"
+
+
+def _advice(result: Resources, other: Alternative) -> str:
+    changed = [
+        key for key in ("strategy", "estimator") if getattr(other, key) != getattr(result, key)
+    ]
+    # The paper's estimator is left behind with its strategy.
+    options = [
+        option(key, getattr(other, key)) for key in changed if getattr(other, key) != "iterative"
+    ]
+    price = ", with phase qubits" * ("estimator" in changed and other.estimator == "window")
+    return (
+        f"{(' ' if uses_flags() else ', ').join(options)} needs about {figure(other.queries)} "
+        f"queries, {times(result.queries, other.queries)} times fewer{price}."
+    )
 
 
 def _physical_facts(cost: PhysicalCost) -> dict[str, str]:

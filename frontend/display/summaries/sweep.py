@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from rich.console import RenderableType
 from rich.text import Text
 
-from qladder.display.text import columns, facts, figure, parts
+from qladder.display.text import columns, facts, figure, parts, rival_words
 from qladder.sweeps.curves import AXES, SYMBOLS, exactly
-from qladder.sweeps.measures import measures, rival_name
+from qladder.sweeps.measures import measures
 from qladder.sweeps.result import Sweep
-from qladder.sweeps.rows import Row
+from qladder.sweeps.rows import DENSITY_MATRIX, Row
 
 # A screenful. The CSV and the JSON have every row.
 _MOST_SHOWN = 40
@@ -23,6 +23,7 @@ def _sweep(result: Sweep) -> Iterator[RenderableType]:
     yield facts(
         {
             "Source": rows[0].source,
+            "n": "the rank of a density matrix" if rows[0].kind == DENSITY_MATRIX else None,
             "Rotations": rows[0].rotation_model,
             "Hardware": rows[0].hardware,
             "Points": f"{len(rows):,} = {result.computed:,} computed now + "
@@ -37,13 +38,19 @@ def _sweep(result: Sweep) -> Iterator[RenderableType]:
     if errors:
         yield _lines([f"Failed: {error}" for error in errors], _MOST_ERRORS)
     words = {name: measure.words for name, measure in measures(rows).items()}
+    rival, takes = rival_words(rows[0].kind == DENSITY_MATRIX)
+    if all(row.classical_samples is None for row in rows):
+        yield Text(f"There is no figure for {rival} to compare with, for this quantity.")
+        return
     for comparison in result.comparisons:
         heading = f"In {words[comparison.measure]}:"
         yield _lines([heading, *comparison.findings], _MOST_SHOWN)
-    yield Text(
-        f"The figures for {rival_name(rows[0])} are modelled. A sample counts as one query, and "
-        "costs the T gates and time of the bare oracle."
-    )
+    methods = dict.fromkeys(row.classical_method for row in rows if row.classical_samples)
+    if methods:
+        yield Text(
+            f"The figures for {rival} are modelled, with {'; or '.join(map(str, methods))}. Each "
+            f"of the {takes} counts as one query, and costs the bare oracle's T gates and time."
+        )
 
 
 def _table(rows: tuple[Row, ...], against: str) -> Iterator[RenderableType]:
@@ -56,13 +63,14 @@ def _table(rows: tuple[Row, ...], against: str) -> Iterator[RenderableType]:
 
     words = ["strategy", *filter(varies, ("estimator", "device"))]
     axes = [name for name in AXES if name == against or varies(name)]
+    _, takes = rival_words(rows[0].kind == DENSITY_MATRIX)
     counts = {
         "queries": "queries",
-        "classical_samples": "samples",
+        "classical_samples": takes,
         "qubits": "qubits",
         "two_qubit_gates": "two-qubit gates",
         "t_count": "T-count",
-        "classical_t_count": "samples' T",
+        "classical_t_count": f"{takes}' T",
     }
     if rows[0].hardware:
         counts |= {"physical_qubits": "physical qubits", "physical_seconds": "seconds"}

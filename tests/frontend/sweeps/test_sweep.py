@@ -97,6 +97,12 @@ def test_lists_and_ranges(text, kind, values):
         ({"index": "0"}, "does not apply"),
         ({"measure": "cost"}, "unknown measure"),
         ({"rotation_model": "free"}, "unknown rotation model"),
+        ({"estimator": "window,best"}, "unknown estimator"),
+        ({"strategy": "paper", "estimator": "window"}, "its own amplitude estimation"),
+        ({"rank": 2}, "at most one"),
+        ({"entropy": "von-neumann", "strategy": "tuned"}, "needs the basis"),
+        ({"source": [1, 2], "outcomes": None, "subsystem": "0"}, "table of counts"),
+        ({"source": [1, 2], "outcomes": None, "subsystem": "0", "index": "1"}, "only one"),
         ({"workers": 0}, "workers="),
         ({"workers": 1, "scheduler": "unused"}, "leave it out"),
         ({"scheduler": ""}, "needs an address"),
@@ -297,3 +303,46 @@ def test_rows_of_version_1_are_reused_and_say_what_they_lack(ran, tmp_path):
     result = qladder.sweep(**SMALL, entropy="renyi", order=2, out="sweep.csv", plot="a.svg")
     assert not ran and [row.queries for row in result.rows] == [51, 660]
     assert "use a new file" in result.comparisons[1].findings[0]
+
+
+def test_each_estimator_has_its_own_curve(run):
+    asked = ["sweep", "--outcomes", 4, "--epsilon", 0.25, "--strategy", "fused", "--json"]
+    result = json.loads(run(*asked, "--estimator", "iterative,window").stdout)
+    cost = qladder.resources(**{**SMALL, "outcomes": 4}, estimator="window")
+    window = records()[1]
+    assert (window["estimator"], int(window["queries"])) == ("window", cost.queries)
+    assert int(window["phase_qubits"]) == cost.qubits.phase > 0
+    assert [line.split(" at ")[0] for line in result["findings"]] == ["fused", "fused + window"]
+
+
+def test_all_means_every_method_that_serves(monkeypatch):
+    def methods(**asked):
+        rows = qladder.sweep(strategy="all", **asked).rows
+        return [f"{row.strategy} {row.estimator}" for row in rows]
+
+    monkeypatch.setattr("qladder.sweeps.task.count", lambda job, pricing: 1 / 0)
+    assert methods(outcomes=2, estimator="all")[:2] == ["paper two-stage", "tuned iterative"]
+    assert methods(outcomes=2, estimator="window")[0] == "tuned window"
+    assert methods(rank=2) == ["fused iterative", "single iterative"]
+
+
+def test_a_rank_is_costed_beside_copies_of_the_state(run):
+    asked = ["sweep", "--entropy", "renyi", "--order", 2, "--epsilon", 0.25]
+    text = run(*asked, "--rank", "2,4").stdout
+    assert "the swap test" in text and "classical sampling" not in text
+    cost = qladder.resources(rank=4, entropy="renyi", order=2, epsilon=0.25)
+    assert (records()[1]["kind"], int(records()[1]["queries"])) == ("density-matrix", cost.queries)
+    assert "1 computed now" in run(*asked, "--outcomes", 4, "--strategy", "fused").stdout
+    assert qladder.sweep(rank=2, epsilon=0.25, out="sweep.csv").quantity == "Von Neumann entropy"
+    again = qladder.sweep(outcomes=2, entropy="von-neumann", epsilon=0.25, out="sweep.csv")
+    assert again.computed == 0
+
+
+def test_the_parts_of_a_source_are_swept():
+    a, b, c = cirq.LineQubit.range(3)
+    state = cirq.Circuit(cirq.ry(1).on(a), cirq.CNOT(a, b), cirq.CNOT(b, c))
+    asked = {"subsystem": [a], "epsilon": 0.25, "out": "sweep.csv"}
+    alone, shared = qladder.sweep(state, **asked), qladder.sweep(state, **asked, mutual_with=[b])
+    assert "Young diagram" in alone.rows[0].classical_method
+    assert shared.computed == 1 and shared.quantity == "Quantum mutual information"
+    assert shared.rows[0].classical_samples is None and "There is no figure" in str(shared)
