@@ -131,7 +131,15 @@ class Programme:
         """
         masses = self.plain.weights if wide else self.plain.masses
         bias = min(self.plain.bias, self._goal.tolerance) / 3
-        return self._settle(replace(self.plain, masses=masses, bias=bias), self._plain_signs)
+        if self._goal.relative and not wide:
+            # Levels that each add to the power sum from below have ceilings in step with it.
+            masses = np.minimum(
+                masses, 1 / ((self._goal.gauge.order - 1) * self._goal.gauge.growth)
+            )
+            signs = -np.ones(len(masses))
+        else:
+            signs = self._plain_signs
+        return self._settle(replace(self.plain, masses=masses, bias=bias), signs)
 
     def design_like(self, other: Design) -> Design:
         """The design reached from one with as many levels."""
