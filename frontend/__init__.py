@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from qladder.api.combine import combine
     from qladder.api.compile import compile
     from qladder.api.devices import devices
     from qladder.api.estimate import estimate
@@ -47,6 +48,7 @@ __all__ = [
     "Resources",
     "Sweep",
     "Verification",
+    "combine",
     "compile",
     "decompose",
     "devices",
@@ -79,6 +81,7 @@ _HOMES = {
     "Resources": "results",
     "Sweep": "sweeps.result",
     "Verification": "results",
+    "combine": "api.combine",
     "compile": "api.compile",
     "decompose": "api.transformers",
     "devices": "api.devices",

@@ -22,7 +22,7 @@ from qladder.compiler.export.to_qasm import level_texts
 from qladder.compiler.lowering.phase_estimation import MAX_PHASE_QUBITS
 from qladder.compiler.program import Program, query_count, total
 from qladder.compiler.schedule import Timeline
-from qladder.estimators.amplitude.iterative import worst_effort
+from qladder.estimators.amplitude.given_shots import plain_shots
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import Functional
 from qladder.estimators.problem import pose
@@ -224,7 +224,7 @@ def _shots(job: Job, program: Program, index: int, power: int) -> dict[str, Any]
     """How many shots of the circuit as written meet the budget, and how to read a window's."""
     budget = job.plan.budgets[index]
     if not job.compilation.windows:
-        return {"shots": None if power or job.phase_qubits else worst_effort(budget, 0).shots}
+        return {"shots": None if power or job.phase_qubits else plain_shots(budget)}
     if budget.window is None:
         return {"shots": 0}
     register = program.roles["phase"][: budget.window.qubits]

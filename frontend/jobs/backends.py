@@ -45,7 +45,7 @@ class Simulation(NamedTuple):
 
 def simulate(job: Job, backend: str, rng: np.random.Generator) -> Simulation:
     # An oracle too large to simulate is refused before planning.
-    broken = _broken_promise(job, job.oracle.spectra)
+    broken = broken_promise(job, job.oracle.spectra)
     if backend == "qsim":
         _require_qsim(job)
     job.require_phases()
@@ -134,7 +134,7 @@ def qsim_takes_longer(job: Job, seconds: float, *, whole_shots: bool = False) ->
     return sum(runner.modelled_seconds(level.amplified(1)) for level in program.levels) > seconds
 
 
-def _broken_promise(job: Job, spectra: list[Floats]) -> tuple[str, ...]:
+def broken_promise(job: Job, spectra: list[Floats]) -> tuple[str, ...]:
     """A simulator can see what a device cannot."""
     if job.subject.parts.rank is None:
         return ()

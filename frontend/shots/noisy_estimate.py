@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qladder.estimators.amplitude.iterative import AmplitudeEstimate
 from qladder.estimators.mitigation.amplitude import MitigatedEstimate
 from qladder.estimators.mitigation.noise_budget import Depth, gauge_at, noise_error, spoiled_chance
-from qladder.jobs.backends import _broken_promise
+from qladder.jobs.backends import broken_promise
 from qladder.jobs.findings import findings
 from qladder.jobs.setting import setting
 from qladder.results import Estimate, Qubits
@@ -75,7 +75,7 @@ def noisy_estimate(
         fidelity=noise.fidelity,
         noise_error=noise.error,
         modelled={key: _MODELLED[key] for key in figures if figures[key] is not None},
-        warnings=(_broken_promise(job, job.oracle.spectra) if job.simulable else ())
+        warnings=(broken_promise(job, job.oracle.spectra) if job.simulable else ())
         + noise.warnings,
     )
 
