@@ -14,6 +14,7 @@ from qladder.compiler.costs.counting import Counter
 from qladder.compiler.costs.rotation_depth import RotationDepth
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import Block, Call, LevelCircuit, Program, Repeat, unrolled
+from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.plan import FusedLevel, Walk
 from qladder.passes.gates.slots import Slot
 
@@ -55,6 +56,14 @@ def test_qdk_finds_the_same_logical_counts(plan, oracle, power):
     program = compilation.rotations
     theirs = counted_by_qdk(program, program.levels[0].amplified(power))
     assert Counter(compilation).logical_counts(0, power) == theirs
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_qdk_finds_the_same_for_a_windows_whole_shot():
+    compilation = Compilation(fused_plan(2), weights_oracle(5, 2), windows=[Window(22, 1)])
+    program = compilation.rotations
+    theirs = counted_by_qdk(program, program.levels[0].amplified(1))
+    assert Counter(compilation).logical_counts(0, 1) == theirs and theirs["numQubits"] == 3 + 5
 
 
 def layers_with_a_rotation(steps):
