@@ -21,7 +21,7 @@ class Count(click.ParamType):  # type: ignore[type-arg,unused-ignore]
     name = "integer"
 
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> int:
-        match = re.fullmatch(r"(-?\d{1,30})(?:(\^|\*\*|e)(\d{1,2}))?", str(value).strip())
+        match = re.fullmatch(r"(-?\d{1,50})(?:(\^|\*\*|e)(\d{1,3}))?", str(value).strip())
         if match is None:
             self.fail(f"{value!r} is not a whole number such as 1000, 2^20 or 1e6", param, ctx)
         number, operator, exponent = int(match[1]), match[2], int(match[3] or 0)

@@ -252,6 +252,14 @@ def test_bad_parts_exit_with_the_cause(run, flags, cause):
     assert result.exit_code == 2 and cause in result.stderr
 
 
+def test_sizes_reach_two_to_the_128(run):
+    flags = ["--entropy=power-sum", "--order=2", "--strategy=single", "--json"]
+    found = json.loads(run("resources", "--outcomes=2^128", *flags).stdout)
+    assert (found["outcomes"], found["qubits"]["total"]) == (2**128, 257)
+    assert "assumed" in found["modelled"]["two_qubit_gates"]
+    assert "2^128" in run("resources", "--outcomes=2^129", *flags).stderr
+
+
 def test_a_table_has_no_subsystem(run):
     result = run("estimate", "-", "--subsystem=0", input="[1, 2, 3, 4]")
     assert result.exit_code == 2 and "no entanglement" in result.stderr

@@ -100,6 +100,19 @@ def test_what_a_window_cannot_meet_is_refused_with_the_way_out(options, message)
         qladder.compile(COUNTS, **{**WINDOW, **options})
 
 
+@pytest.mark.parametrize(
+    ("strategy", "problem", "most"),
+    [
+        ("fused", {"outcomes": 16, "epsilon": 0.05}, 5000),
+        ("tuned", {"outcomes": 16, "epsilon": 0.05}, 40_000),
+        ("fused", {"outcomes": 256, "epsilon": 0.001, "entropy": "tsallis", "order": 2.5}, 8500),
+        ("fused", {"outcomes": 2**20, "entropy": "renyi", "order": 2}, 135_000),
+    ],
+)
+def test_the_published_costs_hold(strategy, problem, most):
+    assert qladder.plan(strategy=strategy, estimator="window", **problem).queries <= most
+
+
 def test_a_cap_that_the_window_meets_is_accepted():
     free = qladder.resources(COUNTS, **WINDOW)
     deepest = max(level.grover_power for level in free.levels)
