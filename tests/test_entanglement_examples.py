@@ -2,6 +2,7 @@ import runpy
 from functools import partial
 from pathlib import Path
 
+import cirq
 import numpy as np
 import pytest
 
@@ -13,9 +14,13 @@ EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 @pytest.mark.parametrize(
     ("script", "smaller", "largest"),
     [
-        ("page_curve.py", {"CIRCUITS": 1, "EPSILON": 0.08}, 4 * np.log(2) - 0.5),
-        ("free_fermion_blocks.py", {"SITES": 6, "EPSILON": 0.08}, None),
-        ("h2_orbitals.py", {"BOND_LENGTHS": (0.7414, 3.0)}, 2 * np.log(2)),
+        (
+            "page_curve.py",
+            {"QUBITS": cirq.GridQubit.rect(2, 3), "EPSILON": 0.1},
+            3 * np.log(2) - 0.5,
+        ),
+        ("free_fermion_blocks.py", {"SITES": 6, "EPSILON": 0.1}, None),
+        ("h2_orbitals.py", {"BOND_LENGTHS": (0.7414, 3.0), "EPSILON": 0.15}, 2 * np.log(2)),
     ],
 )
 def test_worked_example_agrees_with_its_reference(

@@ -253,11 +253,9 @@ def test_bad_parts_exit_with_the_cause(run, flags, cause):
 
 
 def test_sizes_reach_two_to_the_128(run):
-    flags = ["--entropy=power-sum", "--order=2", "--strategy=single", "--json"]
-    found = json.loads(run("resources", "--outcomes=2^128", *flags).stdout)
-    assert (found["outcomes"], found["qubits"]["total"]) == (2**128, 257)
-    assert "assumed" in found["modelled"]["two_qubit_gates"]
-    assert "2^128" in run("resources", "--outcomes=2^129", *flags).stderr
+    plan = qladder.plan(outcomes=2**128, entropy="renyi", order=2, strategy="single")
+    assert plan.qubits.total == 257 and "queries" in plan.modelled
+    assert "from 1 to 2^128" in run("resources", "--outcomes=2^129").stderr
 
 
 def test_a_table_has_no_subsystem(run):
