@@ -156,8 +156,8 @@ class Plan(Result):
 def built(plan: planning.Plan) -> planning.Plan:
     if plan.modelled:
         raise QladderError(
-            "this plan is modelled: it has degrees and weights but no phases; a larger epsilon, "
-            "fewer outcomes or the fused strategy gives a plan that can be built"
+            "this plan is modelled: it has degrees and weights but no phases; one that can be "
+            "built takes a larger epsilon, fewer outcomes or a cheaper strategy"
         )
     return plan
 

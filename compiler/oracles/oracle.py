@@ -87,6 +87,13 @@ class Oracle(ABC):
         """A low guess at its gates, which costs nothing to make."""
         return 0
 
+    def require_simulable(self) -> None:
+        if self.width > MAX_SIMULATED_QUBITS:
+            raise QladderError(
+                f"the oracle has {self.width} qubits, too large to simulate (the limit is "
+                f"{MAX_SIMULATED_QUBITS}); `resources` and `compile` need no simulation"
+            )
+
     def circuit(self, qubits: Sequence[cirq.Qid], *, controllable: bool) -> cirq.Circuit:
         """O on (*index, *purifier), in a form that is cheap to control if it will be."""
         ops = reduce_gates(self._gates(qubits, controllable)).all_operations()
@@ -190,11 +197,7 @@ class CircuitOracle(Oracle):
     @cached_property
     def spectra(self) -> list[Floats]:
         """By simulating the oracle alone."""
-        if len(self._order) > MAX_SIMULATED_QUBITS:
-            raise QladderError(
-                f"the oracle has {len(self._order)} qubits, too large to simulate (the limit is "
-                f"{MAX_SIMULATED_QUBITS}); `resources` and `compile` need no simulation"
-            )
+        self.require_simulable()
         state = self._circuit.final_state_vector(qubit_order=self._order, dtype=np.complex128)
         tensor = state.reshape((2,) * self.width)
         return [part.spectrum(tensor, self.density) for part in self.parts]

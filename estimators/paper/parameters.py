@@ -67,10 +67,7 @@ class Parameters:
 
 def paper_parameters(goal: Goal) -> Parameters:
     if not isinstance(goal.functional, Tsallis):
-        raise QladderError(
-            "The paper gives parameters only for Shannon and Tsallis entropies. "
-            "Use the tuned strategy for any other functional."
-        )
+        raise QladderError("The paper gives parameters only for Shannon and Tsallis entropies.")
     order, outcomes = goal.functional.order, goal.outcomes
     # The last digits keep rounding from lifting the sum of the shares above the tolerance.
     tolerance = (1 - SYNTHESIS_SHARE - 1e-12) * goal.tolerance
@@ -129,6 +126,5 @@ def _refuse_past_doubles(depth: float, weight_bits: float, epsilon: float) -> No
     if precision_bits > _MOST_PRECISION_BITS or depth + precision_bits > _MOST_QUERY_BITS:
         raise QladderError(
             "The paper's parameters for this order and epsilon are too large to represent "
-            f"(2^{precision_bits:.3g} in precision, 2^{depth:.3g} in depth). "
-            "Use the tuned strategy."
+            f"(2^{precision_bits:.3g} in precision, 2^{depth:.3g} in depth)."
         )

@@ -106,7 +106,7 @@ def _built(modelled: Plan, parameters: Parameters) -> Plan:
     if not certificate.bias_bound <= modelled.bias_bound:
         raise QladderError(
             f"The built plan's bias bound, {certificate.bias_bound:.3g}, exceeds the theorem's "
-            f"{modelled.bias_bound:.3g}. Use the tuned strategy."
+            f"{modelled.bias_bound:.3g}."
         )
     budgets = tuple(
         replace(budget, ceiling=ceiling)

@@ -67,5 +67,5 @@ def _require(condition: int, name: str, value: float, limit: float) -> None:
     if not value <= limit:
         raise QladderError(
             f"The paper's Condition {condition} fails: {name} reaches {value:.3g}, above "
-            f"{limit:.3g}. Use the tuned strategy."
+            f"{limit:.3g}."
         )

@@ -66,9 +66,8 @@ def plan_tuned(goal: Goal) -> Plan:
     if deepest > MAX_BUILT_DEGREE or not searchable or goal.relative:
         return _sketched(goal, guesses[0])
     raise QladderError(
-        f"The tuned strategy found no polynomials within epsilon of this functional "
-        f"on {goal.outcomes:,} outcomes. Loosen epsilon, smooth the function, or try "
-        "the fused strategy."
+        "The tuned strategy found no polynomials within epsilon of this functional "
+        f"on {goal.outcomes:,} outcomes. Loosen epsilon, or smooth the function."
     )
 
 

@@ -44,11 +44,11 @@ class Simulation(NamedTuple):
 
 
 def simulate(job: Job, backend: str, rng: np.random.Generator) -> Simulation:
-    # An oracle too large to simulate is refused before planning.
-    broken = broken_promise(job, job.oracle.spectra)
+    job.oracle.require_simulable()
+    job.require_phases()
     if backend == "qsim":
         _require_qsim(job)
-    job.require_phases()
+    broken = broken_promise(job, job.oracle.spectra)
     window = job.plan.estimator == "window"
     if backend == "auto":
         slow = qsim_takes_longer(job, _SHORT_RUN, whole_shots=window)
@@ -170,7 +170,6 @@ def _require_qsim(job: Job) -> None:
             f"{MAX_QUBITS}); {cure}"
         )
     job.require_gates()
-    job.require_phases()
     if qsim_takes_longer(job, _LONGEST_RUN):
         raise QladderError(
             f"the program is too large to simulate on qsim: it would take hours on "

@@ -31,14 +31,13 @@ _SHORT_WINDOW = Window(6)
 
 
 def run_checks(job: Job, runs: int) -> Iterator[Check]:
-    # An oracle too large to simulate is refused before planning.
-    spectra = job.oracle.spectra
+    job.oracle.require_simulable()
     job.require_phases()
     expected = job.level_probabilities
     yield _certificate(job)
     if job.plan.estimator == "window":
         yield _window_confidence(job)
-    yield _bias(job, spectra)
+    yield _bias(job, job.oracle.spectra)
     if qsim_takes_longer(job, _LONGEST_RUN):
         yield Check("qsim", None, f"too long a run on {job.width} qubits; verify a smaller problem")
     else:

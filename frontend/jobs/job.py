@@ -24,6 +24,8 @@ from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
 from qladder.jobs.subject import Subject, choose_strategy
 from qladder.spelling import option
 
+_CHEAPER = {"paper": ("tuned", "fused"), "tuned": ("fused",), "single": ("fused",), "fused": ()}
+
 
 class Job:
     """Refuses at once what cannot work. Planning and compiling wait until they are needed."""
@@ -89,7 +91,12 @@ class Job:
     @cached_property
     def plan(self) -> Plan:
         self.progress("planning the levels", None)
-        plan = self.strategy.plan(self.goal)
+        try:
+            plan = self.strategy.plan(self.goal)
+        except QladderError as error:
+            if other := self._other_strategy(built=False):
+                raise QladderError(f"{str(error).rstrip('.')}. {other} can plan this") from None
+            raise
         self.check_window(plan)
         return plan
 
@@ -167,24 +174,29 @@ class Job:
     def require_phases(self) -> None:
         if self.plan.modelled:
             degree = max(walk.degree for level in self.plan.levels for walk in level.walks)
+            order = self.problem.order
+            nearer = ", an order nearer 1" * (
+                order is not None and (order < 1 or self.goal.relative)
+            )
+            other = self._other_strategy(built=True)
+            cure = (
+                f"use {other}" if other else f"it takes a larger epsilon{nearer} or fewer outcomes"
+            )
             raise QladderError(
                 f"for epsilon {self.problem.epsilon:g}, the {self.strategy.name} strategy needs "
-                f"polynomials too large or too precise to build (degree {degree:.3g}); "
-                f"{self._buildable()}. `resources` can still model the cost"
+                f"polynomials too large or too precise to build (degree {degree:.3g}); {cure}. "
+                "`resources` can still model the cost"
             )
 
-    def _buildable(self) -> str:
-        """A way out, which is tried before it is advised."""
-        self.progress("looking for a plan that can be built", None)
-        others = [name for name in ("tuned", "fused") if name != self.strategy.name]
-        for name in others if self.strategy.name == "paper" else others[-1:]:
+    def _other_strategy(self, *, built: bool) -> str | None:
+        """One with cheaper levels, which is tried before it is advised."""
+        self.progress("looking for a strategy that serves", None)
+        for name in _CHEAPER[self.strategy.name]:
             with suppress(QladderError):
-                other = STRATEGIES[name]
-                if not other.plan(self.goal_for(other, self.goal.estimator)).modelled:
-                    return f"use {option('strategy', name)}"
-        order = self.problem.order
-        nearer = ", an order nearer 1" * (order is not None and (order < 1 or self.goal.relative))
-        return f"it takes a larger epsilon{nearer} or fewer outcomes"
+                plan = STRATEGIES[name].plan(self.goal_for(STRATEGIES[name], self.goal.estimator))
+                if not (built and plan.modelled):
+                    return option("strategy", name)
+        return None
 
     def require_gates(self) -> None:
         if self.oracle.too_large:

@@ -105,8 +105,8 @@ def test_huge_plans_are_modelled(order, outcomes):
 
 
 @pytest.mark.parametrize("order", [1 + 1e-9, 1.001, 1e-3, 1e4])
-def test_unrepresentable_orders_name_the_way_out(order):
-    with pytest.raises(QladderError, match="the tuned strategy"):
+def test_unrepresentable_orders_are_refused(order):
+    with pytest.raises(QladderError, match="too large to represent"):
         plan_paper(Goal(Tsallis(order), 16, 0.05, 0.05))
 
 
@@ -115,5 +115,5 @@ def test_other_functionals_are_refused():
         def g(self, p):
             return p
 
-    with pytest.raises(QladderError, match="the tuned strategy"):
+    with pytest.raises(QladderError, match="only for Shannon and Tsallis"):
         plan_paper(Goal(Purity(), 4, 0.1, 0.05))
