@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from qladder.estimators.amplitude.window.law import Window
-from qladder.estimators.amplitude.window.tail import Shot, miss_chance, steepness
+from qladder.estimators.amplitude.window.tail import Shot, least_miss_chance, miss_chance, steepness
 from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import SYNTHESIS_SHARE, Budget, guessing_error
@@ -80,11 +81,11 @@ def split_windows(
             shots = [Shot(window, *size) for window, size in zip(trial, sizes, strict=True)]
             return miss_chance(shots, model.reach) <= (1 - SYNTHESIS_SHARE) * failure
 
-        # A sum is nearer to normal than its terms, so it may prefer a flatter taper than one does.
-        steepest = _best_taper(failure)[1]
-        tapers = range(max(1, steepest - (len(measured) > 1)), steepest + 1)
         best = min(
-            (_shortest(model.calls[measured], taper, suffice) for taper in tapers),
+            (
+                _shortest(model.calls[measured], taper, suffice)
+                for taper in _tapers(failure, len(measured))
+            ),
             key=lambda trial: queries[measured] @ [float(window.length) for window in trial],
         )
         windows = dict(zip(measured.tolist(), best, strict=True))
@@ -121,6 +122,14 @@ def _best_taper(failure: float) -> tuple[float, int]:
     least, taper = min(map(product, _TAPERS))
     # A confidence near 0 would otherwise make every level look free.
     return max(least, 0.1), taper
+
+
+def _tapers(failure: float, levels: int) -> list[int]:
+    """A sum is nearer to normal than its terms, so it may prefer a flatter taper than one does."""
+    many = levels > 1
+    near = _TAPERS[max(0, _best_taper(failure)[1] - 1 - many) :]
+    usable = (taper for taper in near if levels * least_miss_chance(taper) < failure / 4)
+    return list(islice(usable, 1 + (many and _best_taper(failure)[1] > 1)))
 
 
 def _shortest(

@@ -58,12 +58,17 @@ def miss_chance(shots: Sequence[Shot], reach: float) -> float:
     return float(misses[0])
 
 
+def least_miss_chance(taper: int) -> float:
+    """What a level is charged however long its window: the far tail, which is not followed."""
+    return miss_chance([Shot(Window(2**20, taper), 0.0, 1.0)], 1.0)
+
+
 def _one_level_earlier(misses: Floats, shot: Shot, reach: float) -> Floats:
     chances, sines, bends = _cells(shot.window)
     scale = shot.weight / reach * _POINTS / (2 - 4 * shot.window.blur)
     steep = steepness(shot.ceiling) * _SINE_EDGES[:, None, None]
     corners = np.concatenate([steep[:-1] * sines, steep[1:] * sines], axis=1)
-    # c runs over [0, 1]. Its other sign is the mirror image, which the last line covers.
+    # c runs over [0, 1]. Its other sign is the mirror image, which `outwards` covers.
     upwards = corners.max(axis=1) + np.maximum(bends.max(axis=0), 0)
     downwards = -corners.min(axis=1) - np.minimum(bends.min(axis=0), 0)
     # misses(|x|) = misses(0) + rise(x) + rise(-x), with a rise that never falls. So each of the
@@ -71,9 +76,11 @@ def _one_level_earlier(misses: Floats, shot: Shot, reach: float) -> Floats:
     rise = np.concatenate([np.zeros(3 * _POINTS + 1), misses[1:], np.ones(2 * _POINTS + 1)])
     rise[3 * _POINTS + 1 :] -= misses[0]
     above, below = (_shifted_mean(rise, scale * ends, chances) for ends in (upwards, downwards))
-    worst = (above + below[:, ::-1]).max(axis=0)
+    # For x between two points, each of the two is taken at its own worse one.
+    worst = (above[:, 1:] + below[:, :0:-1]).max(axis=0)
     worst += misses[0] * chances.sum() + max(0.0, 1 - chances.sum()) + ROUNDING
-    return np.minimum(np.maximum.accumulate(np.maximum(worst, worst[::-1])[_POINTS:]), 1)
+    outwards = np.maximum.accumulate(np.maximum(worst, worst[::-1])[_POINTS:])
+    return np.minimum(np.pad(outwards, (1, 0), mode="edge"), 1)
 
 
 def _shifted_mean(rise: Floats, shifts: Floats, chances: Floats) -> Floats:

@@ -8,7 +8,7 @@ from scipy.stats import binom
 from windows import error_law, miss_rate, reading_law
 
 from qladder import QladderError
-from qladder.estimators.amplitude.window.budget import LEADING_BITS, split_windows
+from qladder.estimators.amplitude.window.budget import LEADING_BITS, _tapers, split_windows
 from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.amplitude.window.tail import Shot, miss_chance
 
@@ -106,6 +106,11 @@ def test_a_level_too_light_to_matter_takes_no_shot():
     heavy, light = split_windows(*np.array([[1, 1e-4], [2, 1000], [1, 1]]), 0.01, 0.05, 1.0)
     assert light.window is None and light.error == 0.5
     assert heavy.error + 1e-4 * light.error <= 0.01
+
+
+def test_many_levels_take_a_taper_whose_far_tails_fit():
+    assert _tapers(1e-3, 2) == [1, 2]
+    assert 1 not in _tapers(1e-3, 1000)
 
 
 def test_a_confidence_past_the_proof_is_refused():
