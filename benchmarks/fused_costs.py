@@ -113,7 +113,8 @@ def strategies() -> None:
         "Classical samples (modelled)",
         "Ceiling for fused",
     ]
-    print_table("Queries", [*names, *header, f"paper / tuned (target {TUNED_SAVING:,})"], costs)
+    header += [f"paper / tuned (target {TUNED_SAVING:,})"]
+    print_table("The four strategies", [*names, *header], costs)
     print_table("The fused plans", [*names, "Degrees", "Bias / epsilon", "CPU"], details)
 
 

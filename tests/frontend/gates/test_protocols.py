@@ -54,6 +54,13 @@ def test_a_gate_decomposes_into_cirqs_own_gates_on_any_qubits(gate):
     assert cirq.read_json(json_text=cirq.to_json(plain[:50])) == plain[:50]
 
 
+def test_qladders_own_transformers_take_a_gate(gate):
+    whole = cirq.Circuit(gate.on_registers())
+    result = qladder.simplify(qladder.decompose(whole))
+    assert all(len(op.qubits) <= 2 for op in result.all_operations())
+    assert_same_action(whole, result, atol=1e-8)
+
+
 def test_the_inverse_undoes_a_gate_with_its_phase(gate):
     op = gate.on_registers()
     state = cirq.testing.random_superposition(2 ** len(op.qubits), random_state=1)
