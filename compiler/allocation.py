@@ -1,5 +1,6 @@
 """Gives the abstract program's ancillas their wires."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,18 +9,25 @@ import numpy as np
 
 from qladder.compiler.lowering.ladder import wished_wire
 from qladder.compiler.program import Block, Call, LevelCircuit, Program
+from qladder.passes.gates.operations import moved_circuit
 from qladder.passes.reuse_ancillas import reuse_ancillas
 
 
 def allocate(program: Program) -> Program:
     """Shares wires by liveness. Blocks that become equal are then one block."""
     wishes = {ancilla: wished_wire(ancilla) for ancilla in program.roles["extra"]}
-    shared: dict[tuple[str, cirq.FrozenCircuit], Block] = {}
+    shared: dict[str, list[Block]] = defaultdict(list)
     used: set[cirq.Qid] = set()
 
     def renamed(block: Block, wires: Mapping[cirq.Qid, cirq.Qid]) -> Block:
-        circuit = block.circuit.unfreeze().transform_qubits(dict(wires)).freeze()
-        return shared.setdefault((block.name, circuit), replace(block, circuit=circuit))
+        circuit = moved_circuit(block.circuit, wires)
+        namesakes = shared[block.name]
+        for other in namesakes:
+            # Tuples compare the same objects at once, where Cirq would look into every gate.
+            if (*other.circuit.all_operations(),) == (*circuit.all_operations(),):
+                return other
+        namesakes.append(replace(block, circuit=circuit))
+        return namesakes[-1]
 
     moved: dict[tuple[Block, tuple[cirq.Qid, ...]], Block] = {}
     levels = []

@@ -22,7 +22,7 @@ _COARSEST_PRECISION = 1e-3
 
 
 def is_rotation(op: cirq.Operation) -> bool:
-    return isinstance(op.gate, Slot | cirq.Rz)
+    return type(op.gate) in (Slot, cirq.Rz)
 
 
 def rotation_precisions(compilation: Compilation, power: int = 0) -> list[float]:

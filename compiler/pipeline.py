@@ -14,7 +14,7 @@ from qladder.compiler.lowering.grover import add_reflections
 from qladder.compiler.lowering.ladder import lower_ladder
 from qladder.compiler.lowering.phase_estimation import add_phase_estimation
 from qladder.compiler.lowering.window.shot import add_windows
-from qladder.compiler.oracles.oracle import ORACLE_TAG, Oracle
+from qladder.compiler.oracles.oracle import ORACLE_TAG, Oracle, WeightsOracle
 from qladder.compiler.program import Block, Program
 from qladder.estimators.amplitude.iterative import Effort
 from qladder.estimators.amplitude.sampling import level_effort
@@ -31,6 +31,7 @@ from qladder.passes.placement.place import place
 from qladder.passes.rotations.merge import merge_rotations
 from qladder.passes.routing.route import route
 from qladder.passes.simplify import simplify
+from qladder.passes.transformer import gate_circuit
 
 
 def program_width(oracle: Oracle, strategy: Strategy, reuse_ancillas: bool = True) -> int:
@@ -116,18 +117,19 @@ class Compilation:
         def translated(circuit: cirq.FrozenCircuit) -> cirq.FrozenCircuit:
             result: cirq.FrozenCircuit = to_native(circuit, gate=self.two_qubit_gate).freeze()
             if self.device is not None:
-                self.device.validate(result)
+                distinct = {id(op): op for op in result.all_operations()}
+                self.device.validate(gate_circuit(distinct.values()))
             return result
 
-        return self.routed.with_blocks(
-            "native",
-            lambda block: Block(
-                block.name,
-                translated(block.circuit),
-                block.queries,
-                lambda: translated(block.inverse),
-            ),
-        )
+        # CZ is its own inverse, so its blocks can be inverted gate by gate. A table's inverses
+        # are still translated, which is slower but gives the circuits that old journals hold.
+        is_mirrored = self.two_qubit_gate == "cz" and not isinstance(self.oracle, WeightsOracle)
+
+        def native(block: Block) -> Block:
+            inverse = None if is_mirrored else lambda: translated(block.inverse)
+            return Block(block.name, translated(block.circuit), block.queries, inverse)
+
+        return self.routed.with_blocks("native", native)
 
     @cached_property
     def rotations(self) -> Program:

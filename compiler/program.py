@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import chain
 
 import cirq
 
 from qladder.estimators.arrays import Floats
 from qladder.passes.gates.controls import inverse
-from qladder.passes.gates.slots import ControlledSlot, Slot
+from qladder.passes.gates.slots import is_slot
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,16 +30,14 @@ class Block:
 
     @cached_property
     def slots(self) -> int:
-        return sum(
-            isinstance(op.gate, Slot | ControlledSlot) for op in self.circuit.all_operations()
-        )
+        return sum(map(is_slot, self.circuit.all_operations()))
 
     @cached_property
     def inverse(self) -> cirq.FrozenCircuit:
         if self.compiled_inverse is not None:
             return self.compiled_inverse()
-        moments = reversed(self.circuit.moments)
-        return cirq.FrozenCircuit(cirq.Moment(map(inverse, moment)) for moment in moments)
+        rows = (map(inverse, moment) for moment in reversed(self.circuit.moments))
+        return cirq.FrozenCircuit.from_moments(*(cirq.Moment.from_ops(*row) for row in rows))
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +150,18 @@ class Program:
     def blocks(self) -> list[Block]:
         calls = (call for level in self.levels for call in level.all_calls)
         return list(dict.fromkeys(call.block for call in calls))
+
+    @cached_property
+    def wiring(self) -> Callable[[Block, bool], list[list[tuple[int, ...]]]]:
+        """For a block or its inverse: in each moment, each gate's places in `qubits`."""
+        place = {qubit: number for number, qubit in enumerate(self.qubits)}.__getitem__
+
+        @cache
+        def wiring(block: Block, inverted: bool) -> list[list[tuple[int, ...]]]:
+            circuit = block.inverse if inverted else block.circuit
+            return [[tuple(map(place, op.qubits)) for op in moment] for moment in circuit]
+
+        return wiring
 
     def patterns(self, level: LevelCircuit) -> list[str]:
         """The good outcomes as text over `qubits`, with x for either value."""

@@ -14,6 +14,8 @@ from qladder.compiler.program import Block, Call, Program, Step
 
 # When each qubit is next free, measured from the earliest time that a gate may still take.
 Ready = tuple[int, ...]
+# A gate's wires, and how long it takes.
+_Gate = tuple[tuple[int, ...], int]
 
 
 class Advance(NamedTuple):
@@ -25,18 +27,26 @@ class Advance(NamedTuple):
 
 
 class Timeline:
+    """`duration` must be the same for a gate and its inverse."""
+
     def __init__(
         self, program: Program, duration: Callable[[cirq.Operation], int] = lambda op: 1
     ) -> None:
-        wire = {qubit: number for number, qubit in enumerate(program.qubits)}
+        @cache
+        def gates(block: Block, inverted: bool) -> list[_Gate]:
+            # Most inverses are the block's own moments backwards, and need not be built.
+            mirrored = inverted and block.compiled_inverse is None
+            rows = moments(block, inverted and not mirrored)
+            return [gate for row in (rows[::-1] if mirrored else rows) for gate in row]
 
         @cache
-        def gates(block: Block, inverted: bool) -> list[tuple[list[int], int]]:
-            ops = Call(block, inverted=inverted).circuit.all_operations()
-            return [([wire[qubit] for qubit in op.qubits], duration(op)) for op in ops]
+        def moments(block: Block, inverted: bool) -> list[list[_Gate]]:
+            circuit = Call(block, inverted=inverted).circuit
+            rows = zip(program.wiring(block, inverted), circuit, strict=True)
+            return [list(zip(wires, map(duration, moment), strict=True)) for wires, moment in rows]
 
         self._gates = gates
-        self.start: Ready = (0,) * len(wire)
+        self.start: Ready = (0,) * len(program.qubits)
         self._window = max(max(_place(gates(b, False), self.start)[1]) for b in program.blocks)
         self._known: dict[tuple[object, ...], tuple[int, Ready]] = {}
 
@@ -70,10 +80,13 @@ class Timeline:
         return total, ready
 
 
-def _place(gates: Sequence[tuple[list[int], int]], ready: Ready) -> tuple[list[int], list[int]]:
+def _place(gates: Sequence[_Gate], ready: Ready) -> tuple[list[int], list[int]]:
     free, starts = list(ready), []
     for wires, duration in gates:
-        start = max([free[wire] for wire in wires])
+        start = 0
+        for wire in wires:
+            if free[wire] > start:
+                start = free[wire]
         starts.append(start)
         for wire in wires:
             free[wire] = start + duration

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import cirq
 
 from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.operations import moved_circuit
 from qladder.passes.gates.sealed import Sealed
 from qladder.passes.gates.slots import ControlledSlot, Fence, Slot
 
@@ -58,7 +59,10 @@ def gate_circuit(ops: Iterable[cirq.Operation]) -> cirq.Circuit:
     free: dict[cirq.Qid, int] = {}
     for op in ops:
         qubits = op.qubits
-        at = max([free.get(qubit, 0) for qubit in qubits], default=0)
+        at = 0
+        for qubit in qubits:
+            if (time := free.get(qubit, 0)) > at:
+                at = time
         if at == len(rows):
             rows.append([])
         rows[at].append(op)
@@ -69,9 +73,7 @@ def gate_circuit(ops: Iterable[cirq.Operation]) -> cirq.Circuit:
 
 def own_body(call: cirq.CircuitOperation) -> cirq.FrozenCircuit:
     """The body of a sub-circuit, on the qubits that it really acts on."""
-    if not call.qubit_map:
-        return call.circuit
-    return call.circuit.unfreeze().transform_qubits(dict(call.qubit_map)).freeze()
+    return moved_circuit(call.circuit, call.qubit_map) if call.qubit_map else call.circuit
 
 
 class _Walk:
@@ -81,7 +83,11 @@ class _Walk:
         self._body = cache(lambda body: self.circuit(body).freeze())
 
     def circuit(self, circuit: cirq.AbstractCircuit) -> cirq.Circuit:
-        if all(map(self._is_open, circuit.all_operations())):
+        doubtful: Iterable[cirq.Operation] = circuit.all_operations()
+        qubits = set().union(*(moment.qubits for moment in circuit))
+        if not self._context.tags_to_ignore and all(qubit.dimension == 2 for qubit in qubits):
+            doubtful = [op for op in doubtful if not _always_unitary(type(op.gate))]
+        if all(map(self._is_open, doubtful)):
             return gate_circuit(self._rewrite(circuit)).with_tags(*circuit.tags)
         sealed = cirq.Circuit(
             part for op in circuit.all_operations() for part in self._prepared(op)

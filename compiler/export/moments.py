@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import cirq
 
-from qladder.compiler.program import Call, Program, Repeat, Step
+from qladder.compiler.program import Block, Call, Repeat, Step
 from qladder.compiler.schedule import Timeline
-from qladder.passes.gates.slots import ControlledSlot, Slot
+from qladder.passes.gates.slots import is_slot
 
 
 class Entry(NamedTuple):
@@ -48,20 +49,26 @@ def block_by_block(steps: Sequence[Step]) -> list[Stretch | Loop]:
     ]
 
 
-def packed(steps: Sequence[Step], program: Program) -> list[Stretch | Loop]:
-    """Gates slide across block boundaries, so there are as many moments as `Timeline` counts."""
-    packer = _Packer(Timeline(program))
+def packed(steps: Sequence[Step], timeline: Timeline) -> list[Stretch | Loop]:
+    """Gates slide across block boundaries, so there are as many moments as the timeline counts."""
+    packer = _Packer(timeline)
     return [*packer.run(steps), Stretch(packer.open)]
 
 
 def _entry(op: cirq.Operation, call: Call, repetition: int) -> Entry:
-    return Entry(op, call, repetition) if isinstance(op.gate, Slot | ControlledSlot) else Entry(op)
+    return Entry(op, call, repetition) if is_slot(op) else Entry(op)
+
+
+def _entries(block: Block, inverted: bool) -> list[Entry]:
+    call = Call(block, inverted=inverted)
+    return [_entry(op, call, 0) for op in call.circuit.all_operations()]
 
 
 class _Packer:
     def __init__(self, timeline: Timeline) -> None:
         self._timeline = timeline
         self._ready = timeline.start
+        self._entries = cache(_entries)
         # Moments that later gates may still join.
         self.open: list[list[Entry]] = []
 
@@ -91,17 +98,16 @@ class _Packer:
     def _place(self, call: Call, repetition: int) -> Stretch:
         starts, closed, self._ready = self._timeline.advance(call, self._ready)
         self.open += [[] for _ in range(closed + max(self._ready) - len(self.open))]
-        for op, start in zip(call.circuit.all_operations(), starts, strict=True):
-            self.open[start].append(_entry(op, call, repetition))
+        for entry, start in zip(self._entries(call.block, call.inverted), starts, strict=True):
+            self.open[start].append(Entry(entry.op, call, repetition) if entry.call else entry)
         finished, self.open = self.open[:closed], self.open[closed:]
         return Stretch(finished)
 
     def _state(self, step: Step, done: int) -> object:
         return self._ready, tuple(
-            tuple(
-                (id(op), call, repetition - done * (call is step)) for op, call, repetition in row
-            )
-            for row in self.open
+            (at, id(op), call, repetition - done * (call is step)) if call else (at, id(op))
+            for at, row in enumerate(self.open)
+            for op, call, repetition in row
         )
 
     @staticmethod
@@ -113,6 +119,9 @@ class _Packer:
 
     def _skip(self, step: Step, repetitions: int) -> None:
         self.open = [
-            [Entry(op, call, at + repetitions * (call is step)) for op, call, at in row]
+            [
+                e._replace(repetition=e.repetition + repetitions) if e.call is step else e
+                for e in row
+            ]
             for row in self.open
         ]

@@ -1,7 +1,8 @@
 """A level as a plain `cirq.Circuit` that stays nested: one sub-circuit for each repetition."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cache
+from typing import TypeVar
 
 import cirq
 import numpy as np
@@ -9,10 +10,13 @@ import sympy
 
 from qladder.compiler.export.moments import Entry, Loop, Stretch, block_by_block, packed
 from qladder.compiler.program import Program, Repeat, Step
+from qladder.compiler.schedule import Timeline
 from qladder.estimators.arrays import Complexes, Floats
 from qladder.estimators.errors import QladderError
 from qladder.passes.expand_multiplexors import expand_multiplexors
 from qladder.passes.gates.slots import ControlledSlot, Slot
+
+_T = TypeVar("_T")
 
 MEASUREMENT_KEY = "outcome"
 # Each costs up to 100 bytes of JSON, and a few times that in memory.
@@ -23,7 +27,8 @@ def level_circuits(program: Program, power: int = 0) -> tuple[cirq.Circuit, ...]
     """Each level after `power` Grover steps, then one measurement of every qubit."""
     check_nested_size(program, power)
     program = in_plain_gates(program)
-    return tuple(measured_circuit(program, level.amplified(power)) for level in program.levels)
+    writer = _Writer(program)
+    return tuple(writer.circuit(level.amplified(power)) for level in program.levels)
 
 
 def in_plain_gates(program: Program) -> Program:
@@ -33,9 +38,7 @@ def in_plain_gates(program: Program) -> Program:
 
 
 def measured_circuit(program: Program, steps: Sequence[Step]) -> cirq.Circuit:
-    native = program.stage == "native"
-    moments = _Writer(native).moments(packed(steps, program) if native else block_by_block(steps))
-    return measured(moments, program.qubits)
+    return _Writer(program).circuit(steps)
 
 
 def measured(moments: Iterable[cirq.Moment], qubits: Sequence[cirq.Qid]) -> cirq.Circuit:
@@ -66,10 +69,18 @@ def phased_xz_exponents(matrices: Complexes) -> Floats:
 
 
 class _Writer:
-    def __init__(self, native: bool) -> None:
-        self._native = native
-        # Equal bodies become one object, which Cirq's JSON then stores once.
-        self._shared = cache(lambda body: body)
+    def __init__(self, program: Program) -> None:
+        self._qubits, self._native = program.qubits, program.stage == "native"
+        self._timeline = Timeline(program) if self._native else None
+        # Moments and bodies with the same gates become one object. Comparing ids is enough, as
+        # the gates come from a few blocks, and it is far quicker than Cirq's equality.
+        self._moments: dict[tuple[int, ...], cirq.Moment] = {}
+        self._bodies: dict[tuple[int, ...], cirq.FrozenCircuit] = {}
+        self._placed = cache(lambda gate, qubits: gate.on(*qubits))
+
+    def circuit(self, steps: Sequence[Step]) -> cirq.Circuit:
+        stretches = packed(steps, self._timeline) if self._timeline else block_by_block(steps)
+        return measured(self.moments(stretches), self._qubits)
 
     def moments(self, stretches: Sequence[Stretch | Loop]) -> Iterator[cirq.Moment]:
         for stretch in stretches:
@@ -82,27 +93,24 @@ class _Writer:
     def _operations(self, stretch: Stretch) -> Iterator[cirq.Operation]:
         """One body with symbols for its angles, bound anew in each repetition."""
         values: dict[sympy.Symbol, Floats] = {}
-        body = self._shared(
-            cirq.FrozenCircuit.from_moments(
-                *(
-                    cirq.Moment.from_ops(*(self._gate(entry, stretch, values) for entry in row))
-                    for row in stretch.moments
-                )
-            )
+        rows = (
+            [self._filled(e, stretch, values) if e.call else e.op.untagged for e in row]
+            for row in stretch.moments
         )
+        moments = [_shared(self._moments, cirq.Moment.from_ops, row) for row in rows]
+        body = _shared(self._bodies, cirq.FrozenCircuit.from_moments, moments)
         if not values:
             yield cirq.CircuitOperation(body, repetitions=stretch.times)
             return
         for row in np.stack(list(values.values()), axis=1).tolist():
             yield cirq.CircuitOperation(body, param_resolver=dict(zip(values, row, strict=True)))
 
-    def _gate(
+    def _filled(
         self, entry: Entry, stretch: Stretch, values: dict[sympy.Symbol, Floats]
     ) -> cirq.Operation:
         op, call, first = entry
         slot = op.gate
-        if call is None or not isinstance(slot, Slot | ControlledSlot):
-            return op.untagged
+        assert call is not None and isinstance(slot, Slot | ControlledSlot)
         rows = call.rows[first + stretch.stride * np.arange(stretch.times)]
 
         def parameter(column: Floats) -> cirq.TParamVal:
@@ -121,4 +129,17 @@ class _Writer:
             gate = cirq.ZPowGate(exponent=half_turns, global_shift=-0.5)
         if isinstance(slot, ControlledSlot):
             gate = cirq.ControlledGate(gate, control_values=slot.values)
-        return gate.on(*op.qubits)
+        placed: cirq.Operation = (
+            self._placed(gate, op.qubits) if stretch.times > 1 else gate.on(*op.qubits)
+        )
+        return placed
+
+
+def _shared(
+    known: dict[tuple[int, ...], _T], make: Callable[..., _T], parts: Sequence[object]
+) -> _T:
+    """What is made holds its parts, so their ids stay theirs."""
+    key = tuple(map(id, parts))
+    if key not in known:
+        known[key] = make(*parts)
+    return known[key]

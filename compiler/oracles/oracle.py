@@ -17,6 +17,7 @@ from qladder.estimators.plan import Term
 from qladder.passes.gates.slots import Fence
 from qladder.passes.reduce_gates import reduce_gates
 from qladder.passes.rotations.minimise import minimise_rotations
+from qladder.passes.transformer import gate_circuit
 
 ORACLE_TAG = "oracle"
 
@@ -97,7 +98,7 @@ class Oracle(ABC):
     def circuit(self, qubits: Sequence[cirq.Qid], *, controllable: bool) -> cirq.Circuit:
         """O on (*index, *purifier), in a form that is cheap to control if it will be."""
         ops = reduce_gates(self._gates(qubits, controllable)).all_operations()
-        return cirq.Circuit(op.with_tags(ORACLE_TAG) for op in ops)
+        return gate_circuit(op.with_tags(ORACLE_TAG) for op in ops)
 
     @abstractmethod
     def _gates(self, qubits: Sequence[cirq.Qid], controllable: bool) -> cirq.Circuit: ...

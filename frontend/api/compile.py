@@ -9,8 +9,6 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-import cirq
-
 from qladder import __version__
 from qladder.choices import FORMATS, PASSES, STAGES, check_choice
 from qladder.compiled import Compiled
@@ -18,7 +16,9 @@ from qladder.compiler.clifford_t import rotation_precisions, synthesised
 from qladder.compiler.costs.counting import t_gates, t_timeline, two_qubit_gates
 from qladder.compiler.export.folder import FORMAT_VERSION, MANIFEST, replaceable_files, write_folder
 from qladder.compiler.export.to_cirq import check_nested_size, level_circuits
+from qladder.compiler.export.to_json import json_text
 from qladder.compiler.export.to_qasm import level_texts
+from qladder.compiler.garbage import no_full_collections
 from qladder.compiler.lowering.phase_estimation import MAX_PHASE_QUBITS
 from qladder.compiler.program import Program, query_count, total
 from qladder.compiler.schedule import Timeline
@@ -48,6 +48,7 @@ _PROBLEM_KEYS = (
 _LIBRARIES = ("cirq-core", "cirq-google", "numpy", "scipy")
 
 
+@no_full_collections()
 def compile(
     source: object,
     *,
@@ -160,7 +161,7 @@ def compile(
         texts = level_texts(program, power)
     else:
         check_nested_size(program, power)
-        texts = ([cirq.to_json(circuits()[at], indent=None)] for at in range(len(program.levels)))
+        texts = (json_text(circuits()[at]) for at in range(len(program.levels)))
     if out is not None:
         job.progress("writing the circuits", None)
         manifest = write_folder(Path(out), manifest, texts)

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import cirq
 
+from qladder.passes.gates.operations import on
 from qladder.passes.transformer import circuit_pass
 
 _EIGHTHS: tuple[tuple[cirq.Gate, ...], ...] = (
@@ -33,7 +34,7 @@ def isolate_rotations(circuit: cirq.AbstractCircuit) -> Iterator[cirq.Operation]
         if gates is None:
             yield op
         else:
-            yield from (gate.on(*op.qubits).with_tags(*op.tags) for gate in gates)
+            yield from (on(gate, op.qubits, op.tags) for gate in gates)
 
 
 def exact_z_rotation(angle: float) -> tuple[cirq.Gate, ...] | None:

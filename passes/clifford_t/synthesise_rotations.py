@@ -9,6 +9,7 @@ import cirq
 
 from qladder.estimators.errors import QladderError
 from qladder.passes.clifford_t.isolate_rotations import exact_z_rotation
+from qladder.passes.gates.operations import on
 from qladder.passes.transformer import circuit_pass
 
 # Angles are doubles, so a finer sequence would only approximate their rounding.
@@ -39,7 +40,7 @@ def synthesise_rotations(
     for op in circuit.all_operations():
         if isinstance(op.gate, cirq.Rz) and not cirq.is_parameterized(op):
             for gate in _sequence(op.gate.exponent, precision):
-                yield gate.on(*op.qubits).with_tags(*op.tags)
+                yield on(gate, op.qubits, op.tags)
         else:
             yield op
 

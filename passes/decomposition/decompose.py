@@ -4,15 +4,17 @@ import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 
 import cirq
 import numpy as np
 
+from qladder.estimators.arrays import Complexes
 from qladder.passes.decomposition import multi_controlled
-from qladder.passes.decomposition.recipes import Objective, Part, Turn, cheapest, sequence
-from qladder.passes.gates.controls import inverse, split_controls
+from qladder.passes.decomposition.recipes import Objective, Part, Recipe, Turn, cheapest, sequence
+from qladder.passes.gates.controls import inverse, is_cnot, split_controls
 from qladder.passes.gates.multiplexor import Multiplexor
+from qladder.passes.gates.operations import on
 from qladder.passes.gates.sealed import Sealed
 from qladder.passes.gates.slots import Slot
 from qladder.passes.transformer import circuit_pass
@@ -21,6 +23,8 @@ TOFFOLI_TAG = "toffoli"
 
 # Far above rounding in a 2x2 matrix, far below any precision that a plan asks for.
 _TOLERANCE = 1e-13
+_rz = lru_cache(maxsize=1 << 12)(cirq.rz)
+_FIXED = {"h": cirq.H, "x": cirq.X, "cnot": cirq.CNOT}
 
 
 @circuit_pass
@@ -47,11 +51,14 @@ def decompose(
         if isinstance(op, Sealed) and cirq.is_measurement(op.contents):
             # Borrowing a measured qubit would turn a final measurement into a mid-circuit one.
             available = [qubit for qubit in available if qubit not in op.qubits]
-        if len(op.qubits) <= widest_kept and not cirq.is_parameterized(op):
+        is_basic = is_cnot(op) or (len(op.qubits) == 1 and type(op.gate) is not Multiplexor)
+        if is_basic or (len(op.qubits) <= widest_kept and not cirq.is_parameterized(op)):
             yield op
             continue
+        tags = op.tags
         for part in _decomposed(op.untagged, available, objective):
-            yield (part if mark_toffolis else part.untagged).with_tags(*op.tags)
+            gate, own = part.gate, part.tags if mark_toffolis else ()
+            yield part if gate is None else on(gate, part.qubits, own + tags)
 
 
 def _decomposed(
@@ -61,12 +68,13 @@ def _decomposed(
     if isinstance(base.gate, Multiplexor):
         yield from cirq.decompose_once(_multiplexor(base.gate, pattern).on(*pattern, *base.qubits))
         return
-    if not pattern or op.gate == cirq.CNOT:
+    if not pattern:
         yield op
         return
     (target,) = base.qubits
-    wires = [*pattern, target, *(qubit for qubit in available if qubit not in op.qubits)]
-    flips = [cirq.X(qubit) for qubit, value in pattern.items() if not value]
+    busy = set(op.qubits)
+    wires = [*pattern, target, *(qubit for qubit in available if qubit not in busy)]
+    flips = [on(cirq.X, (qubit,)) for qubit, value in pattern.items() if not value]
     yield from flips
     if isinstance(base.gate, Slot):
         recipe = multi_controlled.rotation(
@@ -91,15 +99,27 @@ def _multiplexor(gate: Multiplexor, pattern: dict[cirq.Qid, int]) -> Multiplexor
 def _controlled_unitary(
     base: cirq.Operation, controls: int, wires: Sequence[cirq.Qid], objective: Objective
 ) -> Iterator[cirq.Operation]:
-    """Turns the gate's axis to Z, where it is exp(i common) Rz(angle)."""
-    borrowed, everything = len(wires) - controls - 1, range(len(wires))
+    entries = np.asarray(cirq.unitary(base), dtype=complex).tobytes()
+    tilts, recipe = _about_z(entries, controls, len(wires), objective)
+    to_z = [on(gate, base.qubits) for gate in ([cirq.H] if base.gate == cirq.X else tilts)]
+    yield from to_z
+    yield from _written(recipe.on(*range(len(wires))), wires)
+    yield from map(inverse, reversed(to_z))
+
+
+@lru_cache(maxsize=1 << 12)
+def _about_z(
+    entries: bytes, controls: int, width: int, objective: Objective
+) -> tuple[list[cirq.Gate], Recipe]:
+    """The gates that turn a matrix's axis to Z, where it is exp(i common) Rz(angle), and that."""
+    borrowed, everything = width - controls - 1, range(width)
 
     def phase(size: int, angle: float) -> list[Part]:
         angle = math.remainder(angle, 2 * math.pi)
         if abs(angle) < _TOLERANCE:
             return []
         angle = math.pi if abs(angle) > math.pi - _TOLERANCE else angle
-        recipe = multi_controlled.phase(size, len(wires) - size, _turn(angle), objective)
+        recipe = multi_controlled.phase(size, width - size, _turn(angle), objective)
         return [recipe.on(*everything, shift=angle)]
 
     def rotation(angle: float) -> list[Part]:
@@ -108,7 +128,7 @@ def _controlled_unitary(
         recipe = multi_controlled.rotation(controls, borrowed, _turn(angle), objective)
         return [recipe.on(*everything, shift=angle)]
 
-    angle, (x, y, z), common = _axis_angle(base)
+    angle, (x, y, z), common = _axis_angle(np.frombuffer(entries, dtype=complex).reshape(2, 2))
     recipe = cheapest(
         [
             sequence(*phase(controls + 1, angle), *phase(controls, common - angle / 2)),
@@ -118,12 +138,7 @@ def _controlled_unitary(
         objective,
     )
     tilts = [(cirq.rz, -math.atan2(y, x)), (cirq.ry, -math.atan2(math.hypot(x, y), z))]
-    to_z = [gate(by).on(*base.qubits) for gate, by in tilts if abs(by) > _TOLERANCE]
-    if base.gate == cirq.X:
-        to_z = [cirq.H(*base.qubits)]
-    yield from to_z
-    yield from _written(recipe.on(*everything), wires)
-    yield from map(inverse, reversed(to_z))
+    return [gate(by) for gate, by in tilts if abs(by) > _TOLERANCE], recipe
 
 
 def _controlled_power(
@@ -143,12 +158,11 @@ def _controlled_power(
         yield from _written(part, wires, lambda scale: cirq.Z ** (scale * power))
 
 
-def _axis_angle(op: cirq.Operation) -> tuple[float, tuple[float, float, float], float]:
+def _axis_angle(matrix: Complexes) -> tuple[float, tuple[float, float, float], float]:
     """(angle, axis, common) with the gate exp(i common) exp(-i angle axis.sigma / 2).
 
     If the gate has the eigenvalue 1, the axis points at its eigenvector.
     """
-    matrix = cirq.unitary(op)
     common = cmath.phase(np.linalg.det(matrix)) / 2
     top, bottom = matrix[:, 0] * cmath.exp(-1j * common)
     axis = np.array([-bottom.imag, bottom.real, -top.imag])
@@ -169,12 +183,12 @@ def _written(
     part: Part, wires: Sequence[cirq.Qid], scaled: Callable[[float], cirq.Gate] = cirq.rz
 ) -> Iterator[cirq.Operation]:
     """`scaled` gives the rotation by a multiple of an angle that is not yet known."""
-    fixed = {"h": cirq.H, "x": cirq.X, "cnot": cirq.CNOT}
+
     for name, indices, scale, shift in part.gates():
-        qubits = [wires[index] for index in indices]
+        qubits = tuple([wires[index] for index in indices])
         if name == "rz":
-            yield (scaled(scale) if scale else cirq.rz(shift)).on(*qubits)
+            yield on(scaled(scale) if scale else _rz(shift), qubits)
         elif name == "toffoli cnot":
-            yield cirq.CNOT(*qubits).with_tags(TOFFOLI_TAG)
+            yield on(cirq.CNOT, qubits, (TOFFOLI_TAG,))
         else:
-            yield fixed[name].on(*qubits)
+            yield on(_FIXED[name], qubits)

@@ -51,21 +51,25 @@ class Part(NamedTuple):
 
     @property
     def inverse(self) -> "Part":
-        return self._replace(inverted=not self.inverted)
+        return Part(self.recipe, self.wires, self.scale, self.shift, not self.inverted)
 
     def gates(self) -> Iterator[Primitive]:
-        if self.recipe.name:
-            sign = -1 if self.inverted else 1
-            wires = self.wires[: 1 + self.recipe.cnots]
-            yield Primitive(self.recipe.name, wires, sign * self.scale, sign * self.shift)
-        for part in self.recipe.parts[:: -1 if self.inverted else 1]:
-            yield from Part(
-                part.recipe,
-                tuple(self.wires[wire] for wire in part.wires),
-                part.scale * self.scale,
-                part.scale * self.shift + part.shift,
-                part.inverted != self.inverted,
-            ).gates()
+        pending = [self]
+        while pending:
+            recipe, wires, scale, shift, inverted = pending.pop()
+            if recipe.name:
+                sign = -1 if inverted else 1
+                yield Primitive(recipe.name, wires[: 1 + recipe.cnots], sign * scale, sign * shift)
+            pending += [
+                Part(
+                    part.recipe,
+                    tuple([wires[wire] for wire in part.wires]),
+                    part.scale * scale,
+                    part.scale * shift + part.shift,
+                    part.inverted != inverted,
+                )
+                for part in recipe.parts[:: 1 if inverted else -1]
+            ]
 
 
 H = Recipe("h")
@@ -89,12 +93,11 @@ def divided(turn: Turn, halvings: int) -> Turn:
 
 
 def sequence(*parts: Part) -> Recipe:
-    return Recipe(
-        parts=parts,
-        cnots=sum(part.recipe.cnots for part in parts),
-        t_gates=sum(part.recipe.t_gates for part in parts),
-        rotations=sum(part.recipe.rotations for part in parts),
-    )
+    cnots = t_gates = rotations = 0
+    for recipe, *_ in parts:
+        cnots, t_gates = cnots + recipe.cnots, t_gates + recipe.t_gates
+        rotations += recipe.rotations
+    return Recipe("", parts, cnots, t_gates, rotations)
 
 
 def undone(parts: Sequence[Part]) -> list[Part]:

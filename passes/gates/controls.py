@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import cirq
 
+from qladder.passes.gates.operations import on
 from qladder.passes.gates.slots import ControlledSlot, Slot
 
 # The value, 0 or 1, that each control must hold.
@@ -14,6 +15,12 @@ _TARGET_GATES: dict[type, type[cirq.EigenGate]] = {
     cirq.CCXPowGate: cirq.XPowGate,
     cirq.CZPowGate: cirq.ZPowGate,
     cirq.CCZPowGate: cirq.ZPowGate,
+}
+_SELF_INVERSE: dict[type, cirq.Gate] = {
+    **{
+        type(gate): gate for gate in (cirq.CNOT, cirq.CZ, cirq.SWAP, cirq.H, cirq.X, cirq.Y, cirq.Z)
+    },
+    **{cirq.XPowGate: cirq.X, cirq.YPowGate: cirq.Y, cirq.ZPowGate: cirq.Z},
 }
 
 
@@ -27,6 +34,8 @@ def split_controls(op: cirq.Operation) -> tuple[dict[cirq.Qid, int], cirq.Operat
     """The pattern that switches `op` on, and what it then applies, without tags."""
     op = op.untagged
     gate = op.gate
+    if len(op.qubits) == 1 and type(gate) is not cirq.ControlledGate:
+        return {}, op
     if isinstance(gate, ControlledSlot):
         pattern = dict(zip(op.qubits, gate.values, strict=False))
         return pattern, Slot(gate.column, gate.scale).on(op.qubits[-1])
@@ -61,8 +70,12 @@ def controlled(op: cirq.Operation, pattern: Pattern) -> cirq.Operation:
 
 def inverse(op: cirq.Operation) -> cirq.Operation:
     """The inverse of `op` with its tags. A gate that is its own inverse keeps its plain form."""
-    if op.gate in (cirq.CNOT, cirq.CZ, cirq.SWAP, cirq.H, cirq.X, cirq.Y, cirq.Z):
+    gate = op.gate
+    plain = _SELF_INVERSE.get(type(gate))
+    if plain is not None and (gate is plain or gate == plain):
         return op
+    if gate is not None and len(op.qubits) == 1:
+        return on(cirq.inverse(gate), op.qubits, op.tags)
     pattern, base = split_controls(op)
     undone = inverse(base) if pattern else cirq.inverse(base)
     return controlled(undone, pattern).with_tags(*op.tags)

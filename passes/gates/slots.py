@@ -91,6 +91,11 @@ class Fence(cirq.Gate):
         return "oracle"
 
 
+def is_slot(op: cirq.Operation) -> bool:
+    """Controlled or not. This is asked of every gate, and `isinstance` is slow on Cirq's."""
+    return type(op.gate) in (Slot, ControlledSlot)
+
+
 def _entries(matrix: Complexes) -> _Entries:
     return tuple(complex(entry) for entry in matrix.ravel())
 

@@ -3,11 +3,13 @@
 import cmath
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import cirq
 import numpy as np
 
 from qladder.estimators.arrays import Complexes
+from qladder.passes.gates.operations import on
 from qladder.passes.gates.slots import Slot
 from qladder.passes.native.two_qubit_synthesis import TOLERANCE
 
@@ -64,7 +66,7 @@ class MergingBuilder:
     def add(self, operation: cirq.Operation) -> None:
         """Adds a Slot, or an operation to be kept as it is."""
         before = [self._gap(qubit) for qubit in operation.qubits]
-        if isinstance(operation.gate, Slot):
+        if type(operation.gate) is Slot:
             before[0].slots.append(operation.gate.between(before[0].take(), _IDENTITY))
             return
         after = [_Gap() for _ in before]
@@ -76,10 +78,10 @@ class MergingBuilder:
         operations: list[cirq.Operation] = []
         for operation, before, _ in self._steps:
             for qubit, gap in zip(operation.qubits, before, strict=True):
-                operations += [gate.on(qubit) for gate in gap.gates()]
+                operations += [on(gate, (qubit,)) for gate in gap.gates()]
             operations.append(operation)
         for qubit, gap in self._open.items():
-            operations += [gate.on(qubit) for gate in gap.gates()]
+            operations += [on(gate, (qubit,)) for gate in gap.gates()]
         return operations
 
     def _gap(self, qubit: cirq.Qid) -> _Gap:
@@ -112,7 +114,12 @@ class MergingBuilder:
 
 def phased_xz(matrix: Complexes) -> cirq.PhasedXZGate:
     """The gate with that unitary, up to phase."""
-    (a, b), (c, d) = matrix.tolist()
+    return _phased_xz(np.asarray(matrix, dtype=complex).tobytes())
+
+
+@lru_cache(maxsize=1 << 12)
+def _phased_xz(entries: bytes) -> cirq.PhasedXZGate:
+    a, b, c, d = np.frombuffer(entries, dtype=complex).tolist()
     root = cmath.sqrt(a * d - b * c)
     total, difference = -cmath.phase(a / root), cmath.phase(1j * c / root)
     return cirq.PhasedXZGate(

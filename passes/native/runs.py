@@ -14,7 +14,15 @@ from qladder.passes.native.two_qubit_synthesis import Layer, kron, least_count, 
 
 _I = np.eye(2, dtype=complex)
 _H = np.asarray(cirq.unitary(cirq.H), dtype=complex)
+_PLAIN = (cirq.CNOT, cirq.SWAP, cirq.CZ)
 _REVERSED = np.ix_([0, 2, 1, 3], [0, 2, 1, 3])
+
+
+class _Known(NamedTuple):
+    """A gate's matrix, and which of CNOT, SWAP and CZ it is, if any."""
+
+    plain: cirq.Gate | None
+    matrix: Complexes
 
 
 @dataclass
@@ -23,20 +31,18 @@ class Run:
 
     qubits: tuple[cirq.Qid, ...]
     # Each gate, whether it takes the qubits in reverse, and the one-qubit gates just before it.
-    steps: list[tuple[cirq.Gate, bool, Layer]] = field(default_factory=list)
+    steps: list[tuple[_Known, bool, Layer]] = field(default_factory=list)
 
     @cached_property
     def unitary(self) -> Complexes:
         product = np.eye(4, dtype=complex)
-        for gate, reverse, layer in self.steps:
-            matrix = _unitary(gate)
-            assert matrix is not None
+        for (_, matrix), reverse, layer in self.steps:
             product = (matrix[_REVERSED] if reverse else matrix) @ kron(*layer) @ product
         return product
 
     @property
     def has_swap(self) -> bool:
-        return any(gate == cirq.SWAP for gate, _, _ in self.steps)
+        return any(gate is cirq.SWAP for (gate, _), _, _ in self.steps)
 
     def become(self, unitary: Complexes) -> None:
         """Forgets the gates for a unitary that must be synthesised."""
@@ -52,14 +58,14 @@ class Run:
 
     def _plain_cz_layers(self) -> list[Layer] | None:
         layers, swapped = [[_I, _I]], False
-        for gate, reverse, layer in self.steps:
+        for (gate, _), reverse, layer in self.steps:
             for side in (0, 1):
                 layers[-1][side ^ swapped] = layer[side] @ layers[-1][side ^ swapped]
-            if gate == cirq.SWAP:
+            if gate is cirq.SWAP:
                 swapped = not swapped
-            elif gate == cirq.CZ:
+            elif gate is cirq.CZ:
                 layers.append([_I, _I])
-            elif gate == cirq.CNOT:
+            elif gate is cirq.CNOT:
                 target = 1 ^ reverse ^ swapped
                 layers[-1][target] = _H @ layers[-1][target]
                 layers.append([_I, _H] if target else [_H, _I])
@@ -90,6 +96,8 @@ def collect_runs(circuit: cirq.AbstractCircuit) -> list[Item]:
     items: list[Item] = []
     pending: dict[cirq.Qid, Complexes] = {}
     latest: dict[cirq.Qid, Run] = {}
+    # Most gates are the same few objects. Holding each keeps its id from being reused.
+    known: dict[int, tuple[object, _Known | None]] = {}
 
     def flush(qubits: Sequence[cirq.Qid]) -> None:
         for qubit in qubits:
@@ -101,12 +109,14 @@ def collect_runs(circuit: cirq.AbstractCircuit) -> list[Item]:
         gate, qubits = operation.gate, operation.qubits
         if gate is not None and len(qubits) > 2:
             raise QladderError(f"Decompose {operation} into one- and two-qubit gates first.")
-        matrix = None if gate is None else _unitary(gate)
-        if gate is None or matrix is None:
+        if id(gate) not in known:
+            known[id(gate)] = gate, _identified(gate)
+        _, found = known[id(gate)]
+        if found is None:
             flush(qubits)
             items.append(operation)
         elif len(qubits) == 1:
-            pending[qubits[0]] = matrix @ pending.get(qubits[0], _I)
+            pending[qubits[0]] = found.matrix @ pending.get(qubits[0], _I)
         elif qubits:
             run = latest.get(qubits[0])
             if run is None or run is not latest.get(qubits[1]):
@@ -114,11 +124,14 @@ def collect_runs(circuit: cirq.AbstractCircuit) -> list[Item]:
                 run = latest[qubits[0]] = latest[qubits[1]] = Run(qubits)
                 items.append(run)
             layer = pending.pop(run.qubits[0], _I), pending.pop(run.qubits[1], _I)
-            run.steps.append((gate, qubits != run.qubits, layer))
+            run.steps.append((found, qubits != run.qubits, layer))
     flush(list(pending))
     return items
 
 
-def _unitary(gate: cirq.Gate) -> Complexes | None:
-    matrix = cirq.unitary(gate, None)
-    return None if matrix is None else np.asarray(matrix, dtype=complex)
+def _identified(gate: cirq.Gate | None) -> _Known | None:
+    matrix = None if gate is None else cirq.unitary(gate, None)
+    if matrix is None:
+        return None
+    plain = next((plain for plain in _PLAIN if len(matrix) == 4 and gate == plain), None)
+    return _Known(plain, np.asarray(matrix, dtype=complex))

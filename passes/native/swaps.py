@@ -31,6 +31,8 @@ class _Axes(NamedTuple):
     leaving: Floats
 
     def then(self, other: "_Axes") -> "_Axes":
+        if not len(other.entering):
+            return _NO_AXES
         if len(other.entering) == 3:
             return _Axes(self.entering, self.leaving @ other.entering.T @ other.leaving)
         parts = other.entering @ self.leaving.T
@@ -85,7 +87,9 @@ class _Pairing:
     def _unitary(self, position: int) -> Complexes:
         run = self._items[position]
         assert isinstance(run, Run)
-        return self.changed.get(position, run.unitary.conj().T if self.backwards else run.unitary)
+        if position in self.changed:
+            return self.changed[position]
+        return run.unitary.conj().T if self.backwards else run.unitary
 
     def _meetings(self, start: int) -> Iterator[tuple[int, list[tuple[int, _Axes]]]]:
         """Each later run that axes from both qubits reach, with the side that each enters."""
@@ -122,8 +126,8 @@ class _Pairing:
             own = _through_run(old[1].tobytes(), side)[1].entering
             if len(axes.entering) == 3 and len(own) == 1:
                 axes = axes.then(_Axes(own, own))
-            leaving.append(np.tensordot(axes.entering[0], _PAULIS, 1))
-            arriving[side] = np.tensordot(axes.leaving[0], _PAULIS, 1)
+            leaving.append(_pauli(axes.entering[0]))
+            arriving[side] = _pauli(axes.leaving[0])
         new = (
             (np.eye(4) + 1j * kron(*leaving)) / np.sqrt(2) @ old[0],
             old[1] @ (np.eye(4) - 1j * kron(*arriving)) / np.sqrt(2),
@@ -152,16 +156,22 @@ def _through_run(entries: bytes, side: int) -> tuple[int, _Axes]:
     return side, _NO_AXES
 
 
+def _pauli(axis: Floats) -> Complexes:
+    return np.asarray(np.dot(axis[None], _PAULIS.reshape(3, 4)).reshape(2, 2))
+
+
 def _through_single(item: Single | cirq.Operation) -> _Axes:
     if isinstance(item, Single):
-        return _Axes(_ALL_AXES.entering, _rotation(item.matrix))
+        return _Axes(_ALL_AXES.entering, _rotation(item.matrix.tobytes()))
     if isinstance(item.gate, Slot):
-        before, after = map(_rotation, item.gate.sides)
+        before, after = (_rotation(side.tobytes()) for side in item.gate.sides)
         return _Axes(before.T[:1], after[:1])
     return _NO_AXES
 
 
-def _rotation(matrix: Complexes) -> Floats:
+@lru_cache(maxsize=4096)
+def _rotation(entries: bytes) -> Floats:
     """Row i is what the gate turns axis i into."""
+    matrix = np.frombuffer(entries, dtype=complex).reshape(2, 2)
     images = (matrix @ _PAULIS @ matrix.conj().T).reshape(3, 4)
     return np.asarray((images @ _PAULIS.reshape(3, 4).conj().T).real / 2)

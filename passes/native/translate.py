@@ -6,6 +6,7 @@ import cirq
 
 from qladder.hardware.devices import Device
 from qladder.hardware.gates import two_qubit_gate
+from qladder.passes.gates.operations import on
 from qladder.passes.native.merge_one_qubit import MergingBuilder
 from qladder.passes.native.runs import Run, Single, collect_runs
 from qladder.passes.native.swaps import pair_swaps
@@ -27,7 +28,7 @@ def to_native(circuit: cirq.AbstractCircuit, *, gate: str) -> list[cirq.Operatio
         if isinstance(item, Run):
             for position, layer in enumerate(item.layers(gate)):
                 if position:
-                    builder.add(native.on(*item.qubits))
+                    builder.add(on(native, item.qubits))
                 for qubit, matrix in zip(item.qubits, layer, strict=True):
                     builder.add_matrix(qubit, matrix)
         elif isinstance(item, Single):

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import cache
 from itertools import islice
 from random import Random
 
@@ -23,8 +24,12 @@ def compact_patches(graph: nx.Graph, size: int, count: int, rng: Random) -> list
     roots.sort()
     roots = rng.sample(roots, len(roots)) * _GROWTHS
     shapes: dict[tuple[object, ...], list[int]] = {}
-    for nodes in dict.fromkeys(_grown(graph, root, size, rng) for root in roots[:_GROWTHS]):
-        inner = {node: [n for n in graph[node] if n in nodes] for node in nodes}
+    neighbours = {node: list(graph[node]) for node in graph}
+    around = cache(lambda node: _distances(neighbours, node, size))
+    for nodes in dict.fromkeys(
+        _grown(neighbours, around, root, size, rng) for root in roots[:_GROWTHS]
+    ):
+        inner = {node: [n for n in neighbours[node] if n in nodes] for node in nodes}
         # The multiset of distances tells nearly all shapes apart.
         profile = sorted(sorted(_distances(inner, node).values()) for node in nodes)
         spread, ends = sum(map(sum, profile)), sum(map(len, inner.values()))
@@ -69,18 +74,24 @@ def _filled(
     return {key: median if value is None else value for key, value in values.items()}
 
 
-def _grown(graph: nx.Graph, root: int, size: int, rng: Random) -> tuple[int, ...]:
-    """Adds, one at a time, a neighbour that is close to all so far."""
-    nodes, remoteness = [root], dict.fromkeys(graph[root], 0)
-    distances = {root: _distances(graph.adj, root, size)}
+def _grown(
+    neighbours: Mapping[int, Sequence[int]],
+    around: Callable[[int], Mapping[int, int]],
+    root: int,
+    size: int,
+    rng: Random,
+) -> tuple[int, ...]:
+    """Adds, one at a time, a neighbour that is close to all so far. `around` gives distances."""
+    nodes, remoteness = [root], dict.fromkeys(neighbours[root], 1)
     while len(nodes) < size:
-        for node in remoteness:
-            remoteness[node] = sum(distances[inside].get(node, size) for inside in nodes)
         node = min(remoteness, key=lambda node: remoteness[node] + 3 * rng.random())
         del remoteness[node]
+        for other in remoteness:
+            remoteness[other] += around(node).get(other, size)
         nodes.append(node)
-        distances[node] = _distances(graph.adj, node, size)
-        remoteness |= {n: 0 for n in graph[node] if n not in distances}
+        for other in neighbours[node]:
+            if other not in nodes and other not in remoteness:
+                remoteness[other] = sum(around(inside).get(other, size) for inside in nodes)
     return tuple(sorted(nodes))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from qladder.estimators.arrays import Complexes
 from qladder.passes.decomposition.decompose import decompose
 from qladder.passes.gates.controls import is_cnot
+from qladder.passes.gates.operations import on
 from qladder.passes.native.two_qubit_synthesis import coordinates, kron
 from qladder.passes.rotations.matrices import Passage, passage
 from qladder.passes.rotations.merge import commuting_axes, merged
@@ -228,4 +229,4 @@ def _cheapen(gap: _Gap, last_axis: int | None) -> None:
 
 
 def _gates(gaps: Iterable[tuple[cirq.Qid, _Gap]]) -> Iterator[cirq.Operation]:
-    return (factor.gate.on(qubit) for qubit, gap in gaps for factor in gap)
+    return (on(factor.gate, (qubit,)) for qubit, gap in gaps for factor in gap)

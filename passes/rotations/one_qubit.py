@@ -32,7 +32,7 @@ class Rotation(NamedTuple):
 
     @property
     def gate(self) -> cirq.Gate:
-        return _ROTATIONS[self.axis](self.angle)
+        return _rotation_gate(*self)
 
     @property
     def matrix(self) -> Complexes:
@@ -148,6 +148,11 @@ def clifford_first(factors: Iterable[Factor]) -> tuple[Factor, ...]:
             axis, sign = clifford.inverse.sources[factor.axis]
             rotations.append(Rotation(axis, sign * factor.angle))
     return (*([] if clifford is IDENTITY else [clifford]), *reversed(rotations))
+
+
+@lru_cache(maxsize=1 << 12)
+def _rotation_gate(axis: int, angle: float) -> cirq.Gate:
+    return _ROTATIONS[axis](angle)
 
 
 def _sources(matrix: Complexes) -> tuple[tuple[int, int], ...]:

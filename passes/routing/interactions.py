@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
 import cirq
@@ -103,21 +104,25 @@ def read_traffic(circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> T
 def _axis(operation: cirq.Operation, qubit: cirq.Qid) -> str | None:
     """The Pauli on `qubit`, "x" or "z", that commutes with the operation."""
     gate = operation.gate
-    if isinstance(gate, cirq.CXPowGate):
-        return "z" if qubit == operation.qubits[0] else "x"
-    if isinstance(gate, cirq.CZPowGate | cirq.ZPowGate):
-        return "z"
-    if isinstance(gate, cirq.XPowGate):
-        return "x"
-    if isinstance(gate, Slot) and all(abs(side[0, 1]) < _ROUNDING for side in gate.sides):
+    axes = _axes(type(gate))
+    if axes:
+        return axes[operation.qubits.index(qubit)]
+    if type(gate) is Slot and all(abs(side[0, 1]) < _ROUNDING for side in gate.sides):
         return "z"
     return None
+
+
+@cache
+def _axes(kind: type) -> str:
+    """The same for each qubit of the gates of one class."""
+    known = {cirq.CXPowGate: "zx", cirq.CZPowGate: "zz", cirq.ZPowGate: "z", cirq.XPowGate: "x"}
+    return next((axes for base, axes in known.items() if issubclass(kind, base)), "")
 
 
 def _swap_gates(run: Sequence[cirq.Operation]) -> int:
     entangling, swapped = 0, False
     for operation in run:
-        if operation.gate == cirq.SWAP:
+        if type(operation.gate) is cirq.SwapPowGate and operation.gate == cirq.SWAP:
             swapped = not swapped
         elif len(operation.qubits) == 2:
             entangling += 1

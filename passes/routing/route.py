@@ -9,6 +9,7 @@ import networkx as nx
 
 from qladder.estimators.errors import QladderError
 from qladder.hardware.devices import Device
+from qladder.passes.gates.operations import moved, moved_circuit, on
 from qladder.passes.gates.sealed import Sealed
 from qladder.passes.placement.place import Layout
 from qladder.passes.routing.beam import Routing
@@ -62,7 +63,7 @@ def route(
         routing = routing or _search(patch, block.interactions, Random(seed), effort)
         return _written(block, routing, patch, homes)
 
-    at_home = circuit.unfreeze(copy=False).transform_qubits(dict(layout)).with_tags(*circuit.tags)
+    at_home = moved_circuit(circuit, layout)
     return _route_from_home(at_home, context=context, routed=routed)
 
 
@@ -101,7 +102,7 @@ def _written(
     def swap(edges: Iterable[Edge]) -> Iterator[cirq.Operation]:
         for p, q in edges:
             occupants[p], occupants[q] = occupants[q], occupants[p]
-            yield cirq.SWAP(homes[p], homes[q])
+            yield on(cirq.SWAP, (homes[p], homes[q]))
 
     for interaction, move in zip(routing.order, routing.moves, strict=True):
         yield from swap(move.before)
@@ -110,9 +111,9 @@ def _written(
         here = {homes[a]: homes[p], homes[b]: homes[q]}
         for wire, stretch in ((a, interaction.stretch_a), (b, interaction.stretch_b)):
             while waiting[wire] and waiting[wire][0][0] < stretch:
-                yield waiting[wire].popleft()[1].with_qubits(here[homes[wire]])
+                yield moved(waiting[wire].popleft()[1], here)
         for operation in block.runs[interaction.number]:
-            placed = operation.with_qubits(*(here[qubit] for qubit in operation.qubits))
+            placed = moved(operation, here)
             if patch.distance[p, q] == 1:
                 yield placed
             else:
