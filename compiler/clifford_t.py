@@ -1,7 +1,7 @@
 """How finely rotations must be synthesised, and the program in which they are."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
 from itertools import groupby
@@ -9,13 +9,22 @@ from itertools import groupby
 import cirq
 
 from qladder.compiler.pipeline import Compilation
-from qladder.compiler.program import Block, Call, Program, Step, total, undone, uses
+from qladder.compiler.program import Block, Call, LevelCircuit, Program, total, undone
+from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import SYNTHESIS_SHARE
-from qladder.passes.clifford_t.synthesise_rotations import FINEST_PRECISION, synthesise_rotations
-from qladder.passes.gates.slots import Slot
+from qladder.passes.clifford_t.isolate_rotations import is_t_gate
+from qladder.passes.clifford_t.synthesise_rotations import (
+    FINEST_PRECISION,
+    synthesise_rotations,
+    synthesised_gates,
+)
+from qladder.passes.gates.operations import on
+from qladder.passes.gates.slots import Slot, is_slot
+from qladder.passes.gates.word import Word
+from qladder.passes.transformer import gate_circuit
 
-# A few minutes of synthesis.
+# Each takes 5 to 10 ms, so this is about three minutes.
 MAX_SYNTHESISED = 20_000
 # Where the budget would allow worse, the T-count model no longer holds.
 _COARSEST_PRECISION = 1e-3
@@ -55,82 +64,106 @@ def rotation_precisions(compilation: Compilation, power: int = 0) -> list[float]
     return precisions
 
 
+def t_gates_in(op: cirq.Operation) -> int:
+    """Of a gate in a synthesised program."""
+    gate = op.gate
+    return gate.t_gates if type(gate) is Word else int(is_t_gate(op))
+
+
 def synthesised(
     compilation: Compilation, power: int, progress: Callable[[float], None] = lambda share: None
 ) -> Program:
-    """Real Clifford+T circuits: the fixed stretches of each block, between one block an angle."""
+    """Real Clifford+T circuits: the fixed stretches of each block, between one block an angle.
+
+    Each rotation stays one gate, a `Word`, so time and memory go with the distinct angles.
+    """
     precisions = rotation_precisions(compilation, power)
     if min(precisions) < FINEST_PRECISION:
         raise QladderError(
             f"rotations would need a precision of {min(precisions):.1e}, finer than their "
-            "double-precision angles; use the fused strategy or a larger epsilon"
+            "double-precision angles; use a larger epsilon"
         )
-    angles = sum(_angles(level.all_calls) for level in compilation.rotations.levels)
+    needed = [_half_turns(_exported(level, power)) for level in compilation.rotations.levels]
+    angles = sum(map(len, needed))
     if angles > MAX_SYNTHESISED:
         raise QladderError(
             f"these circuits hold {angles:,} rotations to synthesise, past the limit of "
-            f"{MAX_SYNTHESISED:,}; use the fused strategy or a larger epsilon, or `resources`"
+            f"{MAX_SYNTHESISED:,}; use a larger epsilon, the rotations stage, or `resources`"
         )
-    program, done = compilation.routed_rotations, 0
-    levels = []
-    for level, precision in zip(program.levels, precisions, strict=True):
-        expander = _Expander(precision)
-        calls: list[Call] = []
-        for call in level.calls:
-            calls += expander.calls(call)
-            done += _angles([call])
-            progress(done / max(angles, 1))
-        reflections = [
-            part for call in level.reflections * bool(power) for part in expander.calls(call)
-        ]
-        rest = replace(level, calls=(), reflections=()).rewritten(expander.all_calls)
-        levels.append(replace(rest, calls=tuple(calls), reflections=tuple(reflections)))
-    return Program("clifford-t", tuple(levels), program.roles)
+    work = (
+        (turns, precision)
+        for own, precision in zip(needed, precisions, strict=True)
+        for turns in own
+    )
+    for done, (half_turns, precision) in enumerate(work, 1):
+        synthesised_gates(half_turns, precision)
+        progress(done / angles)
+    program = compilation.routed_rotations
+    levels = tuple(
+        _exported(level, power).rewritten(_Expander(precision).calls)
+        for level, precision in zip(program.levels, precisions, strict=True)
+    )
+    return Program("clifford-t", levels, program.roles)
 
 
-def _angles(steps: Sequence[Step]) -> int:
-    """At most how many distinct angles need synthesis."""
-    blocks = {call.block for call, _ in uses(steps)}
-    fixed = {
-        abs(op.gate.exponent)
-        for block in blocks
-        for op in block.circuit.all_operations()
-        if isinstance(op.gate, cirq.Rz)
-    }
-    return len(fixed) + total(steps, lambda block: block.slots)
+def _exported(level: LevelCircuit, power: int) -> LevelCircuit:
+    return level if power else replace(level, reflections=())
+
+
+def _half_turns(level: LevelCircuit) -> set[float]:
+    """The sizes of the angles that need synthesis."""
+    found: set[float] = set()
+    for block, calls in _by_block(level.all_calls).items():
+        for gate in (op.gate for op in block.circuit.all_operations() if is_rotation(op)):
+            if isinstance(gate, cirq.Rz):
+                found.add(gate.exponent)
+            elif isinstance(gate, Slot):
+                found.update(*(_slot_turns(gate, call).tolist() for call in calls))
+    return {abs(math.remainder(half_turns, 2)) for half_turns in found}
+
+
+def _by_block(calls: Sequence[Call]) -> dict[Block, list[Call]]:
+    grouped: dict[Block, list[Call]] = {}
+    for call in calls:
+        grouped.setdefault(call.block, []).append(call)
+    return grouped
+
+
+def _slot_turns(slot: Slot, call: Call) -> Floats:
+    assert call.angles is not None
+    return slot.scale * call.angles[:, slot.column] / math.pi
 
 
 class _Expander:
     def __init__(self, precision: float) -> None:
         self._precision = precision
-        self._pieces = cache(self._split)
+        self._pieces, self._rotation = cache(self._split), cache(self._rotation_block)
 
-    def calls(self, call: Call) -> tuple[Call, ...]:
-        calls = tuple(self._forward(call))
+    def calls(self, calls: Sequence[Call]) -> tuple[Call, ...]:
+        return tuple(part for call in calls for part in self._expanded(call))
+
+    def _expanded(self, call: Call) -> tuple[Call, ...]:
+        columns = (self._repetitions(piece, call) for piece in self._pieces(call.block))
+        calls = tuple(part for row in zip(*columns, strict=True) for part in row)
         return undone(calls) if call.inverted else calls
 
-    def all_calls(self, calls: Sequence[Call]) -> tuple[Call, ...]:
-        return tuple(part for call in calls for part in self.calls(call))
-
-    def _forward(self, call: Call) -> Iterator[Call]:
-        for repetition in range(call.repetitions):
-            for piece in self._pieces(call.block):
-                if isinstance(piece, Block):
-                    yield Call(piece)
-                    continue
-                assert call.angles is not None and isinstance(piece.gate, Slot)
-                angle = piece.gate.scale * float(call.angles[repetition, piece.gate.column])
-                yield Call(self._block("rotation", [cirq.rz(angle).on(*piece.qubits)]))
+    def _repetitions(self, piece: Block | cirq.Operation, call: Call) -> list[Call]:
+        if isinstance(piece, Block):
+            return [Call(piece)] * call.repetitions
+        assert isinstance(piece.gate, Slot)
+        turns = _slot_turns(piece.gate, call).tolist()
+        return [Call(self._rotation(half_turns, piece.qubits)) for half_turns in turns]
 
     def _split(self, block: Block) -> list[Block | cirq.Operation]:
         pieces: list[Block | cirq.Operation] = []
-        for is_slot, ops in groupby(
-            block.circuit.all_operations(), lambda op: isinstance(op.gate, Slot)
-        ):
-            run = list(ops)
-            pieces += run if is_slot else [self._block(block.name, run)]
+        for are_slots, ops in groupby(block.circuit.all_operations(), is_slot):
+            if are_slots:
+                pieces += ops
+            else:
+                circuit = synthesise_rotations(gate_circuit(ops), precision=self._precision)
+                pieces.append(Block(block.name, circuit.freeze()))
         return pieces
 
-    def _block(self, name: str, ops: list[cirq.Operation]) -> Block:
-        circuit = synthesise_rotations(cirq.Circuit(ops), precision=self._precision)
-        return Block(name, circuit.freeze())
+    def _rotation_block(self, half_turns: float, qubits: tuple[cirq.Qid, ...]) -> Block:
+        gates = synthesised_gates(half_turns, self._precision)
+        return Block("rotation", gate_circuit(on(gate, qubits) for gate in gates).freeze())

@@ -6,7 +6,7 @@ from qladder.estimators.errors import QladderError
 
 ESTIMATORS = ("iterative", "window")
 BACKENDS = ("auto", "qsim", "spectral", "qvm")
-STAGES = ("logical", "decomposed", "routed", "native", "clifford-t")
+STAGES = ("logical", "decomposed", "routed", "native", "rotations", "clifford-t")
 PASSES = ("abstract", "logical", "merged", "decomposed", "routed", "native", "rotations")
 FORMATS = ("cirq", "qasm")
 

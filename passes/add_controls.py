@@ -27,7 +27,7 @@ def add_controls(circuit: cirq.AbstractCircuit, *, pattern: Pattern) -> Iterator
         if isinstance(op, Sealed):
             yield _controlled_whole(op.contents, pattern)
         else:
-            yield op if at in free or isinstance(op.gate, Fence) else controlled(op, pattern)
+            yield op if at in free or type(op.gate) is Fence else controlled(op, pattern)
 
 
 def undoing_each_other(ops: Sequence[cirq.Operation]) -> set[int]:

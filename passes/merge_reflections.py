@@ -26,7 +26,7 @@ def merge_reflections(circuit: cirq.AbstractCircuit) -> list[cirq.Operation]:
     merged: dict[int, list[cirq.Operation]] = {}
     for position, op in enumerate(circuit.all_operations()):
         own, base = split_controls(op)
-        if not isinstance(base.gate, Slot) or base.gate != Slot(base.gate.column, base.gate.scale):
+        if not isinstance(base.gate, Slot) or not base.gate.is_bare:
             continue
         pairs = _mirrored_flips(ops, wires, position, base.qubits[0])
         patterns = [pattern for _, _, pattern in pairs]

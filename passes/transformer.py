@@ -86,7 +86,11 @@ class _Walk:
         doubtful: Iterable[cirq.Operation] = circuit.all_operations()
         qubits = set().union(*(moment.qubits for moment in circuit))
         if not self._context.tags_to_ignore and all(qubit.dimension == 2 for qubit in qubits):
-            doubtful = [op for op in doubtful if not _always_unitary(type(op.gate))]
+            doubtful = [
+                op
+                for op in doubtful
+                if (gate := op.gate) is None or not _always_unitary(type(gate))
+            ]
         if all(map(self._is_open, doubtful)):
             return gate_circuit(self._rewrite(circuit)).with_tags(*circuit.tags)
         sealed = cirq.Circuit(

@@ -4,12 +4,12 @@ import hashlib
 import json
 import os
 import re
-import shutil
-import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from qladder.compiler.export.scratch import only_writer, scratch_folders
 from qladder.estimators.errors import QladderError
 
 FORMAT_VERSION = 1
@@ -50,11 +50,20 @@ def is_unchanged(folder: Path, level: Mapping[str, Any]) -> bool:
     return path.is_file() and not path.is_symlink() and _digest(path) == level["sha256"]
 
 
-def replaceable_files(folder: Path, names: Iterable[str]) -> list[str]:
+def check_folder(folder: Path, names: Iterable[str]) -> None:
+    """Refuses, before any work is done, a folder that could not take these files."""
+    with _writing(folder):
+        blocker = next(
+            (path for path in (folder, *folder.parents) if os.path.lexists(path)), folder
+        )
+        if not blocker.is_dir():
+            raise QladderError(f"{blocker} exists and is not a folder; choose another folder")
+        with only_writer(folder, _roll_back) if scratch_folders(folder) else nullcontext():
+            _replaceable_files(folder, names)
+
+
+def _replaceable_files(folder: Path, names: Iterable[str]) -> list[str]:
     """The files of an earlier compile in `folder`. Refuses if one of `names` is anyone else's."""
-    blocker = next((path for path in (folder, *folder.parents) if os.path.lexists(path)), folder)
-    if not blocker.is_dir():
-        raise QladderError(f"{blocker} exists and is not a folder; choose another folder")
     try:
         levels = read_manifest(folder)["levels"]
         ours = [MANIFEST, *(level["file"] for level in levels if is_unchanged(folder, level))]
@@ -74,45 +83,45 @@ def write_folder(
 ) -> dict[str, Any]:
     """Writes one text for each of the manifest's levels, and returns it with their checksums."""
     names = [level["file"] for level in manifest["levels"]]
-    try:
-        replaceable_files(folder, [MANIFEST, *names])
-        # Staging beside the nearest folder that exists makes the last step a rename.
-        nearest = next(
-            path for path in (folder.absolute(), *folder.absolute().parents) if path.is_dir()
-        )
-        with tempfile.TemporaryDirectory(prefix=".qladder-", dir=nearest) as scratch:
-            staged = Path(scratch) / "new"
-            staged.mkdir()
-            levels = []
-            for level, text in zip(manifest["levels"], texts, strict=True):
-                with open(staged / level["file"], "w", encoding="utf-8", newline="\n") as stream:
-                    stream.writelines(text)
-                levels.append({**level, "sha256": _digest(staged / level["file"])})
-            written = {**manifest, "levels": levels}
-            (staged / MANIFEST).write_text(json.dumps(written, indent=2) + "\n", encoding="utf-8")
-            if folder.is_dir():
-                _swap(folder, staged, Path(scratch), [*names, MANIFEST])
-            else:
-                folder.parent.mkdir(parents=True, exist_ok=True)
-                shutil.move(staged, folder)
-    except OSError as error:
-        raise QladderError(f"cannot write {folder}: {error.strerror or error}") from None
+    with _writing(folder), only_writer(folder, _roll_back) as scratch:
+        _replaceable_files(folder, [MANIFEST, *names])
+        new, old = scratch / "new", scratch / "old"
+        new.mkdir()
+        levels = []
+        for level, text in zip(manifest["levels"], texts, strict=True):
+            with open(new / level["file"], "w", encoding="utf-8", newline="\n") as stream:
+                stream.writelines(text)
+            levels.append({**level, "sha256": _digest(new / level["file"])})
+        written = {**manifest, "levels": levels}
+        (new / MANIFEST).write_text(json.dumps(written, indent=2) + "\n", encoding="utf-8")
+        old.mkdir()
+        # The old manifest leaves first and the new one comes last, so none lists the wrong files.
+        for name in _replaceable_files(folder, [MANIFEST, *names]):
+            os.replace(folder / name, old / name)
+        for name in (*names, MANIFEST):
+            os.replace(new / name, folder / name)
     return written
 
 
-def _swap(folder: Path, staged: Path, aside: Path, names: list[str]) -> None:
-    """The old manifest leaves first and the new one comes last, so none lists the wrong files."""
-    moves = [(folder / name, aside / name) for name in replaceable_files(folder, names)]
-    moves += [(staged / name, folder / name) for name in names]
-    done = []
+def _roll_back(scratch: Path) -> None:
+    """Puts the old files back, if their exchange for the new ones began and did not end."""
+    folder, new, old = scratch.parent, scratch / "new", scratch / "old"
+    if not (old.is_dir() and (new / MANIFEST).exists()):
+        return
+    for level in read_manifest(new)["levels"]:
+        if not (new / level["file"]).exists() and is_unchanged(folder, level):
+            os.replace(folder / level["file"], new / level["file"])
+    for path in sorted(old.iterdir(), key=lambda path: path.name == MANIFEST):
+        if not os.path.lexists(folder / path.name):
+            os.replace(path, folder / path.name)
+
+
+@contextmanager
+def _writing(folder: Path) -> Iterator[None]:
     try:
-        for source, target in moves:
-            os.replace(source, target)
-            done.append((source, target))
-    except BaseException:
-        for source, target in reversed(done):
-            os.replace(target, source)
-        raise
+        yield
+    except OSError as error:
+        raise QladderError(f"cannot write {folder}: {error.strerror or error}") from None
 
 
 def _digest(path: Path) -> str:

@@ -38,12 +38,19 @@ class Loop:
 
 
 def block_by_block(steps: Sequence[Step]) -> list[Stretch | Loop]:
-    """Each block keeps its own moments."""
+    """Each block keeps its own moments. Calls of a block with no slots share the one list."""
+
+    def moments(call: Call) -> list[list[Entry]]:
+        return [[_entry(op, call, 0) for op in row] for row in call.circuit]
+
+    fixed = cache(lambda block, inverted: moments(Call(block, inverted=inverted)))
     return [
         Loop(block_by_block(step.calls), step.repetitions)
         if isinstance(step, Repeat)
         else Stretch(
-            [[_entry(op, step, 0) for op in row] for row in step.circuit], step.repetitions, 1
+            moments(step) if step.block.slots else fixed(step.block, step.inverted),
+            step.repetitions,
+            1,
         )
         for step in steps
     ]

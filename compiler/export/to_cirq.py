@@ -9,20 +9,25 @@ import numpy as np
 import sympy
 
 from qladder.compiler.export.moments import Entry, Loop, Stretch, block_by_block, packed
+from qladder.compiler.garbage import no_full_collections
 from qladder.compiler.program import Program, Repeat, Step
 from qladder.compiler.schedule import Timeline
 from qladder.estimators.arrays import Complexes, Floats
 from qladder.estimators.errors import QladderError
 from qladder.passes.expand_multiplexors import expand_multiplexors
 from qladder.passes.gates.slots import ControlledSlot, Slot
+from qladder.passes.gates.word import LETTERS, Word
 
 _T = TypeVar("_T")
 
 MEASUREMENT_KEY = "outcome"
 # Each costs up to 100 bytes of JSON, and a few times that in memory.
 MAX_ROTATIONS = 3_000_000
+# Google's serializer holds a number of repetitions in a signed 32-bit integer.
+_MOST_REPETITIONS = 2**31 - 1
 
 
+@no_full_collections()
 def level_circuits(program: Program, power: int = 0) -> tuple[cirq.Circuit, ...]:
     """Each level after `power` Grover steps, then one measurement of every qubit."""
     check_nested_size(program, power)
@@ -56,7 +61,7 @@ def check_nested_size(program: Program, power: int) -> None:
     if rotations > MAX_ROTATIONS:
         raise QladderError(
             f"these circuits hold {rotations:,} distinct rotations, and the limit for export is "
-            f"{MAX_ROTATIONS:,}; use the fused strategy or a larger epsilon, or `resources`"
+            f"{MAX_ROTATIONS:,}; use a larger epsilon, or `resources`"
         )
 
 
@@ -76,7 +81,10 @@ class _Writer:
         # the gates come from a few blocks, and it is far quicker than Cirq's equality.
         self._moments: dict[tuple[int, ...], cirq.Moment] = {}
         self._bodies: dict[tuple[int, ...], cirq.FrozenCircuit] = {}
+        self._constant: dict[int, tuple[object, cirq.FrozenCircuit]] = {}
         self._placed = cache(lambda gate, qubits: gate.on(*qubits))
+        self._spelled = cache(self._spell)
+        self._letter = cache(lambda letter, qubit: cirq.Moment(LETTERS[letter].on(qubit)))
 
     def circuit(self, steps: Sequence[Step]) -> cirq.Circuit:
         stretches = packed(steps, self._timeline) if self._timeline else block_by_block(steps)
@@ -86,24 +94,39 @@ class _Writer:
         for stretch in stretches:
             if isinstance(stretch, Loop):
                 body = cirq.FrozenCircuit.from_moments(*self.moments(stretch.stretches))
-                yield cirq.Moment(cirq.CircuitOperation(body, repetitions=stretch.times))
+                yield from map(cirq.Moment, _repeated(body, stretch.times))
             elif stretch.moments:
                 yield from map(cirq.Moment, self._operations(stretch))
 
     def _operations(self, stretch: Stretch) -> Iterator[cirq.Operation]:
         """One body with symbols for its angles, bound anew in each repetition."""
         values: dict[sympy.Symbol, Floats] = {}
-        rows = (
-            [self._filled(e, stretch, values) if e.call else e.op.untagged for e in row]
-            for row in stretch.moments
-        )
-        moments = [_shared(self._moments, cirq.Moment.from_ops, row) for row in rows]
-        body = _shared(self._bodies, cirq.FrozenCircuit.from_moments, moments)
+        if id(stretch.moments) in self._constant:
+            _, body = self._constant[id(stretch.moments)]
+        else:
+            body = self._body(stretch, values)
         if not values:
-            yield cirq.CircuitOperation(body, repetitions=stretch.times)
+            self._constant[id(stretch.moments)] = stretch.moments, body
+            yield from _repeated(body, stretch.times)
             return
         for row in np.stack(list(values.values()), axis=1).tolist():
             yield cirq.CircuitOperation(body, param_resolver=dict(zip(values, row, strict=True)))
+
+    def _body(self, stretch: Stretch, values: dict[sympy.Symbol, Floats]) -> cirq.FrozenCircuit:
+        rows = (
+            [self._filled(e, stretch, values) if e.call else self._fixed(e.op) for e in row]
+            for row in stretch.moments
+        )
+        moments = [_shared(self._moments, cirq.Moment.from_ops, row) for row in rows]
+        return _shared(self._bodies, cirq.FrozenCircuit.from_moments, moments)
+
+    def _fixed(self, op: cirq.Operation) -> cirq.Operation:
+        gate = op.gate
+        return self._spelled(gate.letters, *op.qubits) if type(gate) is Word else op.untagged
+
+    def _spell(self, letters: str, qubit: cirq.Qid) -> cirq.Operation:
+        moments = (self._letter(letter, qubit) for letter in letters)
+        return cirq.CircuitOperation(cirq.FrozenCircuit.from_moments(*moments))
 
     def _filled(
         self, entry: Entry, stretch: Stretch, values: dict[sympy.Symbol, Floats]
@@ -133,6 +156,15 @@ class _Writer:
             self._placed(gate, op.qubits) if stretch.times > 1 else gate.on(*op.qubits)
         )
         return placed
+
+
+def _repeated(body: cirq.FrozenCircuit, times: int) -> list[cirq.Operation]:
+    """A count too large for one sub-circuit is nested, as so many times the largest and a rest."""
+    if times <= _MOST_REPETITIONS:
+        return [cirq.CircuitOperation(body, repetitions=times)] * bool(times)
+    rounds, rest = divmod(times, _MOST_REPETITIONS)
+    round_ = cirq.FrozenCircuit(_repeated(body, _MOST_REPETITIONS))
+    return [*_repeated(round_, rounds), *_repeated(body, rest)]
 
 
 def _shared(

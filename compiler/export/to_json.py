@@ -7,8 +7,8 @@ wherever they stand. A level repeats its qubits, gates and moments thousands of 
 import json
 import re
 from collections import Counter
-from collections.abc import Iterator
-from functools import cache
+from collections.abc import Callable, Iterator
+from functools import cache, lru_cache
 from typing import Any
 
 import cirq
@@ -48,28 +48,36 @@ class _Table:
         self.keys: dict[str, int] = {}
         # Holding each object keeps its id from being reused.
         self._seen: dict[int, tuple[object, str]] = {}
-        self._quoted = cache(json.dumps)
-        self._cirq_type = cache(cirq.json_cirq_type)
+        self._scalar = lru_cache(maxsize=None, typed=True)(json.dumps)
+        self._cirq_type: Callable[[type], str] = cache(cirq.json_cirq_type)
         self._as_plain_data = CirqEncoder().default
 
     def text(self, value: Any) -> str:
         if known := self._seen.get(id(value)):
             return known[1]
-        if isinstance(value, list | tuple):
+        kind = type(value)
+        if kind is list or kind is tuple:
             return f"[{','.join(map(self.text, value))}]"
-        if isinstance(value, str):
-            return self._quoted(value)
-        if isinstance(value, dict):
-            return (
-                f"{{{','.join([f'{self._quoted(k)}:{self.text(v)}' for k, v in value.items()])}}}"
-            )
-        if value is None or isinstance(value, int | float):
-            return float.__repr__(value) if isinstance(value, float) else json.dumps(value)
-        if hasattr(value, "_json_dict_"):
-            fields: Any = {"cirq_type": self._cirq_type(type(value)), **value._json_dict_()}
-        elif not isinstance(fields := self._as_plain_data(value), dict):
-            return self.text(fields)
-        key = self.keys.setdefault(self.text(fields), len(self.keys))
+        if kind is cirq.Moment and not value.tags:
+            # Most objects are moments, so they skip the general way.
+            text = f'{{"cirq_type":"Moment","operations":{self.text(value.operations)}}}'
+        elif hasattr(value, "_json_dict_"):
+            text = self._members({"cirq_type": self._cirq_type(kind), **value._json_dict_()})
+        elif isinstance(value, dict):
+            return self._members(value)
+        elif isinstance(value, float):
+            return float.__repr__(value)
+        elif value is None or isinstance(value, str | int):
+            return self._scalar(value)
+        elif isinstance(plain := self._as_plain_data(value), dict):
+            text = self._members(plain)
+        else:
+            return self.text(plain)
+        key = self.keys.setdefault(text, len(self.keys))
         reference = f'{{"cirq_type":"REF","key":{key}}}'
         self._seen[id(value)] = value, reference
         return reference
+
+    def _members(self, fields: dict[str, Any]) -> str:
+        pairs = [f"{self._scalar(name)}:{self.text(value)}" for name, value in fields.items()]
+        return f"{{{','.join(pairs)}}}"

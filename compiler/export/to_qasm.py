@@ -1,18 +1,20 @@
 """A level as flat OpenQASM 2, which needs nothing beyond the original qelib1.inc."""
 
 import math
-from collections.abc import Iterator, Mapping
-from functools import cache
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, lru_cache
 
 import cirq
 import numpy as np
 
+from qladder.compiler.clifford_t import is_rotation
 from qladder.compiler.export.to_cirq import MEASUREMENT_KEY, in_plain_gates, phased_xz_exponents
-from qladder.compiler.program import Call, LevelCircuit, Program, gate_count, unrolled
+from qladder.compiler.program import Block, Call, LevelCircuit, Program, total, unrolled
 from qladder.estimators.arrays import Complexes, Floats
 from qladder.estimators.errors import QladderError
 from qladder.passes.decomposition.decompose import decompose
 from qladder.passes.gates.slots import ControlledSlot, Slot
+from qladder.passes.gates.word import LETTERS, Word
 
 # About half a gigabyte of text, over all levels.
 MAX_FLAT_GATES = 10_000_000
@@ -29,6 +31,7 @@ _NAMES: dict[cirq.Gate, str] = {
     cirq.T: "t",
     cirq.T**-1: "tdg",
 }
+_LETTER_NAMES = {letter: _NAMES[gate] for letter, gate in LETTERS.items()}
 # FSim(theta, phi) is exp(-i theta (XX + YY) / 2) followed by the phase -phi on |11>.
 _FSIM = (
     "rx(pi/2) q0; rx(pi/2) q1; cx q0,q1; rx({0}) q0; rz({0}) q1; cx q0,q1; "
@@ -41,19 +44,32 @@ _DEFINITIONS: dict[str, tuple[cirq.Gate, str]] = {
 }
 
 
-def _check_flat_size(program: Program, power: int) -> None:
-    gates = sum(gate_count(level.amplified(power)) for level in program.levels)
+def check_flat_size(program: Program, power: int, gates_a_rotation: int = 1) -> None:
+    """For a program that is yet to be synthesised, give a low guess at `gates_a_rotation`."""
+
+    @cache
+    def size(block: Block) -> int:
+        return sum(
+            len(op.gate.letters)
+            if type(op.gate) is Word
+            else gates_a_rotation
+            if is_rotation(op)
+            else 1
+            for op in block.circuit.all_operations()
+        )
+
+    gates = sum(total(level.amplified(power), size) for level in program.levels)
     if gates > MAX_FLAT_GATES:
         raise QladderError(
-            f"OpenQASM is flat, and these circuits would take {gates:,} gates, past the limit of "
-            f"{MAX_FLAT_GATES:,}; use the cirq format, which stays nested, or a lower Grover power"
+            f"OpenQASM is flat, and these circuits would take {gates:,} gates or more, past the "
+            f"limit of {MAX_FLAT_GATES:,}; use the cirq format, which stays nested"
         )
 
 
 def level_texts(program: Program, power: int = 0) -> Iterator[Iterator[str]]:
     """For each level, its text in pieces. Qubit q[i] is the program's i-th, and so is its bit."""
     program = in_plain_gates(program)
-    _check_flat_size(program, power)
+    check_flat_size(program, power)
     return (_Writer(program).text(level, power) for level in program.levels)
 
 
@@ -66,7 +82,7 @@ class _Writer:
 
     def text(self, level: LevelCircuit, power: int) -> Iterator[str]:
         for call in unrolled(level.amplified(min(power, 1))):
-            self._template(call.circuit)
+            self._template(call.block, call.inverted)
         width = len(self._names)
         yield 'OPENQASM 2.0;\ninclude "qelib1.inc";\n' + "".join(self._definitions)
         yield f"qreg q[{width}];\ncreg {MEASUREMENT_KEY}[{width}];\n"
@@ -75,26 +91,29 @@ class _Writer:
         yield f"measure q -> {MEASUREMENT_KEY};\n"
 
     def _repetitions(self, call: Call) -> Iterator[str]:
-        template, slots = self._template(call.circuit)
-        columns = [np.empty((call.repetitions, 0))] + [
-            _euler_angles(slot.matrices(call.rows))
-            if isinstance(slot, Slot)
-            else call.rows[:, [slot.column]]
-            for slot in slots
+        template, slots = self._template(call.block, call.inverted)
+        columns = [
+            np.empty((call.repetitions, 0)),
+            *(_arguments(slot, call.rows) for slot in slots),
         ]
         for row in np.hstack(columns).tolist():
             yield template.format(*map(_real, row))
 
-    def _make_template(self, block: cirq.FrozenCircuit) -> tuple[str, list[Slot | ControlledSlot]]:
-        ops = list(block.all_operations())
+    def _make_template(
+        self, block: Block, inverted: bool
+    ) -> tuple[str, list[Slot | ControlledSlot]]:
+        ops = list(Call(block, inverted=inverted).circuit.all_operations())
         slots = [op.gate for op in ops if isinstance(op.gate, Slot | ControlledSlot)]
         return "".join(self._statement(op, self._names) + "\n" for op in ops), slots
 
     def _statement(self, op: cirq.Operation, names: Mapping[cirq.Qid, str]) -> str:
         gate = op.gate
         assert gate is not None
+        if isinstance(gate, Word):
+            lines = (f"{_LETTER_NAMES[letter]} {names[op.qubits[0]]};" for letter in gate.letters)
+            return "\n".join(lines)
         if isinstance(gate, Slot):
-            name = "u3({},{},{})"
+            name = "rz({})" if gate.is_bare else "u3({},{},{})"
         elif gate in _NAMES:
             name = _NAMES[gate]
         elif isinstance(gate, cirq.Rz):
@@ -102,7 +121,7 @@ class _Writer:
         elif len(op.qubits) == 1:
             name = f"u3({','.join(map(_real, _euler_angles(cirq.unitary(gate)[None])[0]))})"
         else:
-            name = self._define(gate) + "({})" * isinstance(gate, ControlledSlot)
+            name = self._define(gate) + _bracketed(["{}"] * len(_scales(gate)))
         return f"{name} {','.join(names[qubit] for qubit in op.qubits)};"
 
     def _define(self, gate: cirq.Gate) -> str:
@@ -112,23 +131,50 @@ class _Writer:
         names: dict[cirq.Qid, str] = {
             qubit: f"q{qubit.x}" for qubit in cirq.LineQubit.range(gate.num_qubits())
         }
+        # Not "angle", which Cirq and qdk reserve. And qdk can do no arithmetic on a parameter.
+        parameters = {scale: f"theta{at}" for at, scale in enumerate(_scales(gate))}
         known = [(name, body) for name, (other, body) in _DEFINITIONS.items() if _same(gate, other)]
         if known:
             name, body = known[0]
         else:
             name = f"controlled{len(self._defined)}"
             body = " ".join(
-                f"rz({_real(op.gate.scale)}*angle) {names[op.qubits[0]]};"
+                f"rz({parameters[op.gate.scale]}) {names[op.qubits[0]]};"
                 if isinstance(op.gate, Slot)
                 else self._statement(op, names)
-                for op in decompose(cirq.Circuit(gate.on(*names))).all_operations()
+                for op in _parts(gate)
             )
-        parameter = "(angle)" * isinstance(gate, ControlledSlot)
+        parameter = _bracketed(list(parameters.values()))
         self._definitions.append(
             f"gate {name}{parameter} {','.join(names.values())} {{ {body} }}\n"
         )
         self._defined[gate] = name
         return name
+
+
+@lru_cache(maxsize=256)
+def _parts(gate: cirq.Gate) -> list[cirq.Operation]:
+    whole = gate.on(*cirq.LineQubit.range(gate.num_qubits()))
+    return list(decompose(cirq.Circuit(whole)).all_operations())
+
+
+def _scales(gate: cirq.Gate) -> list[float]:
+    """The multiples of its angle by which a controlled slot's parts turn, one a parameter."""
+    if not isinstance(gate, ControlledSlot):
+        return []
+    return sorted({op.gate.scale for op in _parts(gate) if isinstance(op.gate, Slot)})
+
+
+def _bracketed(items: Sequence[str]) -> str:
+    return f"({','.join(items)})" if items else ""
+
+
+def _arguments(slot: Slot | ControlledSlot, rows: Floats) -> Floats:
+    if isinstance(slot, ControlledSlot):
+        return rows[:, [slot.column]] * _scales(slot)
+    return (
+        slot.scale * rows[:, [slot.column]] if slot.is_bare else _euler_angles(slot.matrices(rows))
+    )
 
 
 def _same(gate: cirq.Gate, other: cirq.Gate) -> bool:

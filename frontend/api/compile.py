@@ -12,12 +12,12 @@ from typing import Any
 from qladder import __version__
 from qladder.choices import FORMATS, PASSES, STAGES, check_choice
 from qladder.compiled import Compiled
-from qladder.compiler.clifford_t import rotation_precisions, synthesised
-from qladder.compiler.costs.counting import t_gates, t_timeline, two_qubit_gates
-from qladder.compiler.export.folder import FORMAT_VERSION, MANIFEST, replaceable_files, write_folder
+from qladder.compiler.clifford_t import rotation_precisions, synthesised, t_gates_in
+from qladder.compiler.costs.counting import two_qubit_gates
+from qladder.compiler.export.folder import FORMAT_VERSION, MANIFEST, check_folder, write_folder
 from qladder.compiler.export.to_cirq import check_nested_size, level_circuits
 from qladder.compiler.export.to_json import json_text
-from qladder.compiler.export.to_qasm import level_texts
+from qladder.compiler.export.to_qasm import check_flat_size, level_texts
 from qladder.compiler.garbage import no_full_collections
 from qladder.compiler.lowering.phase_estimation import MAX_PHASE_QUBITS
 from qladder.compiler.program import Program, query_count, total
@@ -30,10 +30,10 @@ from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
 from qladder.jobs.job import Job
 from qladder.jobs.setting import setting
 from qladder.jobs.subject import read_subject
-from qladder.passes.clifford_t.synthesise_rotations import synthesis_library
+from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates, synthesis_library
 from qladder.spelling import option
 
-# Each level of nesting holds its count in a signed 64-bit integer.
+# Far past any run, and within what other programs can count.
 _MAX_GROVER_POWER = 2**62
 _PROBLEM_KEYS = (
     "quantity",
@@ -79,7 +79,8 @@ def compile(
         source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
             fermionic state.
         out: A folder to write them to, with their manifest.
-        stage: "logical", "decomposed", "routed", "native" or "clifford-t".
+        stage: "logical", "decomposed", "routed", "native", "rotations" (Clifford+T but for
+            the Z rotations) or "clifford-t".
         format: Of the files: "cirq" (JSON, nested) or "qasm" (OpenQASM 2, flat).
         grover_power: Grover steps to append to each level.
         phase_qubits: In place of those, textbook amplitude estimation on this many more qubits.
@@ -132,7 +133,7 @@ def compile(
         named = option("grover_power" if power else "phase_qubits")
         raise QladderError(f"the window estimator sets its own Grover steps; leave {named} out")
     if out is not None:
-        replaceable_files(Path(out), [MANIFEST, _file_name(0, format)])
+        check_folder(Path(out), [MANIFEST, _file_name(0, format)])
     if stage == "clifford-t":
         synthesis_library()
     job = Job(
@@ -153,6 +154,10 @@ def compile(
         print(getattr(job.compilation, print_after), file=sys.stderr)
     # Any power gives a window's whole shot.
     power = power or int(estimator == "window")
+    if stage == "clifford-t" and out is not None and format == "qasm":
+        # A Hadamard stands between any two of a rotation's T gates.
+        t_gates = modelled_t_gates(max(rotation_precisions(job.compilation, power)))
+        check_flat_size(job.compilation.rotations, power, 2 * t_gates)
     program = _program(job, stage, power)
     manifest = _manifest(job, program, format, power)
     circuits = cache(lambda: level_circuits(program, power))
@@ -173,7 +178,9 @@ def _program(job: Job, stage: str, power: int) -> Program:
         return synthesised(
             job.compilation, power, lambda share: job.progress("synthesising rotations", share)
         )
-    program: Program = getattr(job.compilation, stage)
+    program: Program = getattr(
+        job.compilation, "routed_rotations" if stage == "rotations" else stage
+    )
     return program
 
 
@@ -247,7 +254,8 @@ def _counts(job: Job, program: Program, power: int) -> list[dict[str, float]]:
         counts["two_qubit_gates"] = [total(steps, two_qubit_gates) for steps in circuits]
         counts["depth"] = [length + 1 for length in map(Timeline(program).length, circuits)]
     if program.stage == "clifford-t":
-        counts["t_count"] = [total(steps, cache(t_gates)) for steps in circuits]
-        counts["t_depth"] = map(t_timeline(program).length, circuits)
+        t_gates = cache(lambda block: sum(map(t_gates_in, block.circuit.all_operations())))
+        counts["t_count"] = [total(steps, t_gates) for steps in circuits]
+        counts["t_depth"] = map(Timeline(program, t_gates_in).length, circuits)
         counts["rotation_precision"] = rotation_precisions(job.compilation, power)
     return [dict(zip(counts, row, strict=True)) for row in zip(*counts.values(), strict=True)]

@@ -235,7 +235,11 @@ def _weighted_blocks(
 ) -> Iterator[tuple[cirq.AbstractCircuit, float]]:
     """The small gates of the circuit and of each sub-circuit, with how often they run."""
     ops = [op.without_classical_controls() for op in circuit.all_operations()]
-    gates = (op for op in ops if op.gate and len(op.qubits) <= 2 and not cirq.is_measurement(op))
+    gates = (
+        op
+        for op in ops
+        if op.gate is not None and len(op.qubits) <= 2 and not cirq.is_measurement(op)
+    )
     yield gate_circuit(gates), weight
     runs: Counter[cirq.FrozenCircuit] = Counter()
     for call in (op.untagged for op in ops):

@@ -1,5 +1,10 @@
 """`qladder compile`."""
 
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -29,6 +34,19 @@ from qladder.commands.output import progress, show
 @options.json_option
 def compile(source: str, as_json: bool, **arguments: Any) -> None:
     """Write one circuit a level, and a manifest that says how to combine them."""
-    with progress() as report:
+    with _tidy_termination(), progress() as report:
         result = qladder.compile(source, progress=report, **arguments)
     show(result, result.manifest, as_json)
+
+
+@contextmanager
+def _tidy_termination() -> Iterator[None]:
+    """A plain `kill` unwinds like Ctrl-C, so that the scratch folder goes too."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -10,21 +10,13 @@ import cirq
 from qladder.estimators.errors import QladderError
 from qladder.passes.clifford_t.isolate_rotations import exact_z_rotation
 from qladder.passes.gates.operations import on
+from qladder.passes.gates.word import Word
 from qladder.passes.transformer import circuit_pass
 
 # Angles are doubles, so a finer sequence would only approximate their rounding.
 FINEST_PRECISION = 1e-15
 
-_GATES: dict[str, cirq.Gate] = {
-    "h": cirq.H,
-    "x": cirq.X,
-    "y": cirq.Y,
-    "z": cirq.Z,
-    "s": cirq.S,
-    "sdg": cirq.S**-1,
-    "t": cirq.T,
-    "tdg": cirq.T**-1,
-}
+_LETTERS = {"h": "H", "x": "X", "y": "Y", "z": "Z", "s": "S", "sdg": "s", "t": "T", "tdg": "t"}
 
 
 def modelled_t_gates(precision: float) -> int:
@@ -36,13 +28,23 @@ def modelled_t_gates(precision: float) -> int:
 def synthesise_rotations(
     circuit: cirq.AbstractCircuit, *, precision: float = 1e-10
 ) -> Iterator[cirq.Operation]:
-    """Each `cirq.Rz` is met to `precision` in operator norm, up to a global phase."""
+    """Each `cirq.Rz` becomes a `Word` within `precision` in operator norm, up to a global phase."""
     for op in circuit.all_operations():
         if isinstance(op.gate, cirq.Rz) and not cirq.is_parameterized(op):
-            for gate in _sequence(op.gate.exponent, precision):
-                yield on(gate, op.qubits, op.tags)
+            gates = synthesised_gates(op.gate.exponent, precision)
+            yield from (on(gate, op.qubits, op.tags) for gate in gates)
         else:
             yield op
+
+
+def synthesised_gates(half_turns: float, precision: float) -> tuple[cirq.Gate, ...]:
+    angle = math.pi * math.remainder(half_turns, 2)
+    exact = exact_z_rotation(angle)
+    if exact is not None:
+        return exact
+    # Angles come in opposite pairs, so this halves the synthesis.
+    word = _word(abs(angle), precision)
+    return (word,) if angle > 0 else (cirq.X, word, cirq.X)
 
 
 def synthesis_library() -> Callable[[float, float], Any]:
@@ -58,12 +60,6 @@ def synthesis_library() -> Callable[[float, float], Any]:
 
 
 @lru_cache(maxsize=1 << 16)
-def _sequence(half_turns: float, precision: float) -> tuple[cirq.Gate, ...]:
-    angle = math.pi * math.remainder(half_turns, 2)
-    exact = exact_z_rotation(angle)
-    if exact is not None:
-        return exact
-    if angle < 0:
-        # Angles come in opposite pairs, so this halves the synthesis.
-        return (cirq.X, *_sequence(-angle / math.pi, precision), cirq.X)
-    return tuple(_GATES[step.operation.name] for step in synthesis_library()(angle, precision).data)
+def _word(angle: float, precision: float) -> Word:
+    steps = synthesis_library()(angle, precision).data
+    return Word("".join(_LETTERS[step.operation.name] for step in steps))

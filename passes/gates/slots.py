@@ -37,6 +37,11 @@ class Slot(cirq.Gate):
         return f"Rz({self.scale:g}*angle{self.column})"
 
     @property
+    def is_bare(self) -> bool:
+        """Whether it is a Z rotation and nothing more."""
+        return self.before == self.after == _IDENTITY
+
+    @property
     def sides(self) -> tuple[Complexes, Complexes]:
         """`before` and `after` as matrices."""
         before, after = np.array([self.before, self.after], dtype=complex).reshape(2, 2, 2)

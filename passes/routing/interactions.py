@@ -104,7 +104,7 @@ def read_traffic(circuit: cirq.AbstractCircuit, qubits: Sequence[cirq.Qid]) -> T
 def _axis(operation: cirq.Operation, qubit: cirq.Qid) -> str | None:
     """The Pauli on `qubit`, "x" or "z", that commutes with the operation."""
     gate = operation.gate
-    axes = _axes(type(gate))
+    axes = _axes(type(gate)) if gate is not None else ""
     if axes:
         return axes[operation.qubits.index(qubit)]
     if type(gate) is Slot and all(abs(side[0, 1]) < _ROUNDING for side in gate.sides):

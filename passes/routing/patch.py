@@ -74,7 +74,7 @@ class Patch:
         self._rows: list[list[int]] = self.distance.tolist()
         self._neighbours = [list(self.graph[site]) for site in range(size)]
         self.moves: list[Move] = []
-        # Where each move takes each site.
+        # Where each move takes each site, with room for more.
         self.images = np.empty((0, size), dtype=np.int64)
         self._prices: dict[tuple[int, bool], Floats] = {}
         self._ways: dict[frozenset[Edge], tuple[Edge, ...]] = {}
@@ -139,9 +139,18 @@ class Patch:
             for pair in (p * self.size + q, q * self.size + p):
                 self._first[pair], self._count[pair] = len(self.moves) + len(new), len(moves)
             new += moves
-        identity = tuple(range(self.size))
+        known = len(self.moves)
         self.moves += new
-        self.images = np.vstack([self.images, [swapped(identity, move.swaps) for move in new]])
+        if len(self.moves) > len(self.images):
+            self.images = np.resize(self.images, (2 * len(self.moves), self.size))
+        self.images[known : len(self.moves)] = np.arange(self.size)
+        for row, move in enumerate(new, known):
+            # Where each site's qubit came from, for the few sites that the move touches.
+            origins: dict[int, int] = {}
+            for p, q in move.swaps:
+                origins[p], origins[q] = origins.get(q, q), origins.get(p, p)
+            for site, origin in origins.items():
+                self.images[row, origin] = site
 
     def _moves(self, p: int, q: int) -> Iterator[Move]:
         for path in islice(self._shortest_paths(p, q), _MOST_PATHS):

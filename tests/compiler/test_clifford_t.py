@@ -6,20 +6,22 @@ import numpy as np
 import pytest
 import qdk.openqasm
 import qiskit.qasm2
-from programs import fused_plan, ladder_plan, weights_oracle
+import qiskit.synthesis
+from programs import fused_plan, ladder_plan, plan_of, random_walk, weights_oracle
 from qdk.estimator import LogicalCounts
 from unitaries import assert_same_action, flatten, good_probability
 
 import qladder
-from qladder.compiler.clifford_t import rotation_precisions, synthesised
-from qladder.compiler.costs.counting import Counter, t_gates, t_timeline
+from qladder.compiler.clifford_t import rotation_precisions, synthesised, t_gates_in
+from qladder.compiler.costs.counting import Counter
 from qladder.compiler.export.to_cirq import level_circuits
 from qladder.compiler.export.to_qasm import level_texts
 from qladder.compiler.oracles.oracle import AssumedOracle, OracleCost
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.program import total
+from qladder.compiler.schedule import Timeline
 from qladder.compiler.simulation import spectral_probabilities
-from qladder.estimators.plan import SYNTHESIS_SHARE
+from qladder.estimators.plan import SYNTHESIS_SHARE, FusedLevel
 from qladder.hardware.devices import load_device
 from qladder.passes.clifford_t.isolate_rotations import isolate_rotations
 from qladder.passes.clifford_t.synthesise_rotations import synthesise_rotations
@@ -38,6 +40,14 @@ CLIFFORD_T = cirq.Gateset(
     cirq.SWAP,
 )
 QUBIT = cirq.LineQubit(0)
+
+
+def t_gates(block):
+    return sum(map(t_gates_in, block.circuit.all_operations()))
+
+
+def t_timeline(program):
+    return Timeline(program, t_gates_in)
 
 
 @pytest.fixture(scope="module")
@@ -76,7 +86,9 @@ def test_exact_angles_cost_no_rotation(gate, rotations):
 @pytest.mark.parametrize("angle", [0.3, -0.3, 9.0, math.pi / 4])
 def test_a_synthesised_rotation_is_within_its_precision(angle, precision):
     circuit = cirq.Circuit(cirq.rz(angle).on(QUBIT))
-    result = synthesise_rotations(circuit, precision=precision)
+    words = synthesise_rotations(circuit, precision=precision)
+    assert_same_action(cirq.Circuit(words, cirq.inverse(words)), cirq.Circuit(), [QUBIT])
+    result = cirq.Circuit(cirq.decompose(words, keep=lambda op: op in CLIFFORD_T))
     assert CLIFFORD_T.validate(result)
     assert_same_action(circuit, result, atol=precision + 1e-13)
 
@@ -96,6 +108,12 @@ def test_the_budget_covers_every_rotation_of_the_deepest_circuit(compilation):
     deepest = Counter(compilation).circuit(0, compilation.efforts[0].deepest)
     spent = 2 * deepest.rotations * rotation_precisions(compilation)[0]
     assert spent == pytest.approx(SYNTHESIS_SHARE * compilation.plan.goal.tolerance)
+
+
+def test_a_heavier_level_gets_finer_rotations():
+    plan = plan_of(*(FusedLevel(weight, random_walk(6)) for weight in (0.5, -4.0)))
+    light, heavy = rotation_precisions(Compilation(plan, weights_oracle()))
+    assert light == pytest.approx(8 * heavy)
 
 
 @pytest.mark.parametrize("plan", [fused_plan(12), ladder_plan()], ids=["fused", "ladder"])
@@ -134,6 +152,40 @@ def test_an_assumed_oracle_adds_its_cost_to_every_query():
     added = np.subtract(*((c.two_qubit_gates, c.t_count, c.depth) for c in (dear, free)))
     assert list(added) == [700, 7000, 70]
     assert (free.oracle_t_count, dear.oracle_t_count) == (0, 7000)
+
+
+def test_progress_rises_to_one_and_each_angle_is_synthesised_once(monkeypatch):
+    asked, shares, real = [], [], qiskit.synthesis.gridsynth_rz
+    monkeypatch.setattr(qiskit.synthesis, "gridsynth_rz", lambda *a: asked.append(a) or real(*a))
+    # The discriminators call the same blocks several times.
+    compilation = Compilation(ladder_plan(1), weights_oracle(7, 3))
+    program = synthesised(compilation, 1, shares.append)
+    assert shares == sorted(set(shares)) and shares[-1] == 1
+    assert 0 < len(asked) == len(set(asked)) <= len(shares)
+    largest = max(block.size for block in compilation.rotations.blocks)
+    assert max(block.size for block in program.blocks) <= 3 * largest
+
+
+@pytest.mark.parametrize(
+    ("limit", "format"),
+    [("clifford_t.MAX_SYNTHESISED", "cirq"), ("export.to_qasm.MAX_FLAT_GATES", "qasm")],
+)
+def test_too_much_synthesis_is_refused_before_any(monkeypatch, tmp_path, limit, format):
+    monkeypatch.setattr(f"qladder.compiler.{limit}", 5 if format == "cirq" else 400)
+    monkeypatch.setattr(qiskit.synthesis, "gridsynth_rz", lambda *a: pytest.fail("synthesised"))
+    with pytest.raises(qladder.QladderError, match="limit"):
+        qladder.compile(
+            [11, 5, 2], stage="clifford-t", strategy="single", format=format, out=tmp_path
+        )
+
+
+def test_qdk_finds_the_logical_counts_in_the_rotations_stage(tmp_path):
+    options = {"strategy": "single", "epsilon": 0.3}
+    deepest = qladder.resources([5, 2, 1], **options).deepest
+    options |= {"stage": "rotations", "format": "qasm", "grover_power": deepest.grover_power}
+    qladder.compile([5, 2, 1], out=tmp_path, **options)
+    found = qdk_counts((tmp_path / "level-1.qasm").read_text())
+    assert {key: found[key] for key in deepest.logical_counts} == deepest.logical_counts
 
 
 def test_a_missing_synthesis_library_is_named(monkeypatch):

@@ -12,6 +12,7 @@ from unitaries import flatten, good_probability, run
 from qladder import QladderError
 from qladder.compiler.costs.counting import Counter
 from qladder.compiler.export.to_cirq import level_circuits
+from qladder.compiler.export.to_json import json_text
 from qladder.compiler.export.to_qasm import level_texts
 from qladder.compiler.pipeline import Compilation
 from qladder.compiler.simulation import QsimRunner, spectral_probabilities
@@ -38,7 +39,9 @@ def amplified(compilation, power):
 @pytest.mark.parametrize(("stage", "power"), [("logical", 2), ("routed", 0), ("native", 1)])
 def test_cirq_json_gives_the_probability_under_plain_cirq(compilation, stage, power):
     program = getattr(compilation, stage)
-    text = cirq.to_json(level_circuits(program, power)[-1], indent=None)
+    circuit = level_circuits(program, power)[-1]
+    text = "".join(json_text(circuit))
+    assert cirq.read_json(json_text=text) == circuit
     assert "qladder" not in text
     found = good_probability(cirq.read_json(json_text=text), program.patterns(program.levels[-1]))
     assert found == pytest.approx(amplified(compilation, power), abs=1e-9)
@@ -85,11 +88,41 @@ def test_the_device_and_the_serializer_accept_native_circuits(compilation):
 def test_nested_files_grow_with_the_angles_and_not_with_the_grover_power():
     program = Compilation(fused_plan(400), weights_oracle(*range(1, 9))).native
     plain, few, many = (
-        len(cirq.to_json(level_circuits(program, power)[0], indent=None)) for power in (0, 5, 10**9)
+        sum(map(len, json_text(level_circuits(program, power)[0]))) for power in (0, 5, 10**9)
     )
     flat_gates = sum(call.block.size * call.repetitions for call in program.levels[0].calls)
-    assert plain < 60 * flat_gates
+    assert plain < 40 * flat_gates
     assert many < few + 100
+
+
+def test_json_names_each_qubit_once_whatever_it_is_called():
+    names = ['{"cirq_type":"REF","key":0}', "\\", "\u00fc"]
+    qubits = [cirq.NamedQubit(name) for name in names]
+    matrix = cirq.MatrixGate(cirq.testing.random_unitary(2, random_state=0))
+    circuit = cirq.Circuit(
+        [cirq.CCZ(*qubits), matrix.on_each(qubits), cirq.rz(1e-20)(qubits[0])] * 3
+    )
+    text = "".join(json_text(circuit))
+    assert cirq.read_json(json_text=text) == circuit
+    assert text.count("NamedQubit") == 3
+
+
+def two_qubit_gates(circuit):
+    return sum(
+        op.repetitions * two_qubit_gates(op.circuit)
+        if isinstance(op, cirq.CircuitOperation)
+        else op.gate == cirq.CZ
+        for op in circuit.all_operations()
+    )
+
+
+@pytest.mark.parametrize("power", [2**31 - 1, 2**31 + 1, 2**31 + 7, 2**62])
+def test_any_grover_power_passes_googles_serializer_with_every_repetition(power):
+    compilation = Compilation(fused_plan(3), weights_oracle(2, 1), load_device("willow"))
+    serializer = cirq_google.CircuitSerializer()
+    (circuit,) = level_circuits(compilation.native, power)
+    returned = serializer.deserialize(serializer.serialize(circuit))
+    assert two_qubit_gates(returned) == Counter(compilation).circuit(0, power).two_qubit_gates
 
 
 def test_a_flat_export_past_the_limit_is_refused_before_any_text():

@@ -1,3 +1,4 @@
+import gc
 import math
 
 import cirq
@@ -7,6 +8,7 @@ import pytest
 from programs import fused_plan, ladder_plan, purified_oracle, weights_oracle
 from unitaries import assert_same_action
 
+from qladder.compiler.garbage import no_full_collections
 from qladder.compiler.pipeline import Compilation, program_width
 from qladder.compiler.program import uses
 from qladder.compiler.simulation import QsimRunner, spectral_probabilities
@@ -100,3 +102,21 @@ def test_the_program_prints_after_any_pass(compilation):
         text = str(getattr(compilation, stage))
         assert text.startswith(f"program after {stage}")
         assert "level 2" in text
+
+
+def test_a_circuit_oracles_cz_blocks_are_undone_by_their_inverses():
+    program = Compilation(fused_plan(), purified_oracle(2), load_device("willow")).native
+    for block in program.blocks:
+        load_device("willow").validate(block.inverse)
+        both = fill_slots(block.circuit + block.inverse, np.array([0.3, 1.9]))
+        assert_same_action(both, cirq.Circuit(), program.qubits)
+
+
+def test_the_garbage_collector_is_left_as_it_was_found():
+    before = gc.get_threshold()
+    with pytest.raises(KeyError), no_full_collections():
+        with no_full_collections():
+            pass
+        assert gc.get_threshold() != before
+        raise KeyError
+    assert gc.get_threshold() == before

@@ -6,11 +6,18 @@ import pickle
 from pathlib import Path
 
 import cirq
+import numpy as np
 import pytest
+import qdk.openqasm
+import qiskit.qasm2
 import scipy.stats
-from unitaries import good_probability
+from cirq.contrib.qasm_import import circuit_from_qasm
+from qiskit.quantum_info import Statevector
+from unitaries import flatten, good_probability
+from unitaries import run as run_circuit
 
 import qladder
+from qladder.choices import STAGES
 from qladder.compiler.export import folder as folder_module
 
 COUNTS = [9, 4, 2]
@@ -136,13 +143,40 @@ def test_a_folder_that_cannot_be_trusted_is_refused(tmp_path, change, cause):
         qladder.load(tmp_path)
 
 
-@pytest.mark.parametrize("stage", ["logical", "routed", "native", "clifford-t"])
+@pytest.mark.parametrize("stage", STAGES)
 def test_every_stage_of_a_circuit_oracle_loads_again(tmp_path, stage):
     a, b = cirq.LineQubit.range(2)
     oracle = cirq.Circuit(cirq.H(a), cirq.MatrixGate(cirq.unitary(cirq.ry(1))).on(b), cirq.CZ(a, b))
     options = {"index": [b], "epsilon": 0.9, "grover_power": 2, "device": "rainbow"}
     written = qladder.compile(oracle, out=tmp_path, stage=stage, strategy="single", **options)
     assert qladder.load(tmp_path).circuits == written.circuits
+    assert cirq.read_json(tmp_path / "level-1.json") == written.circuits[0]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({"stage": stage, "grover_power": 1} for stage in STAGES),
+        {"stage": "logical", "strategy": "tuned"},
+        {"stage": "logical", "phase_qubits": 2},
+        {"stage": "logical", "estimator": "window"},
+        {"stage": "routed", "device": "willow", "grover_power": 1},
+        {"device": "rainbow"},
+        {"device": "sycamore"},
+    ],
+    ids=lambda options: "-".join(map(str, options.values())),
+)
+def test_every_kind_of_qasm_loads_in_cirq_qiskit_and_qdk(tmp_path, options):
+    options = {"strategy": "single", "epsilon": 0.4} | options
+    written = qladder.compile([5, 2, 1], out=tmp_path, format="qasm", **options)
+    text, (measurement,) = (tmp_path / "level-1.qasm").read_text(), written.circuits[0][-1]
+    state = run_circuit(flatten(written.circuits[0]), measurement.qubits)
+    wires = cirq.NamedQubit.range(len(measurement.qubits), prefix="q_")
+    in_cirq = run_circuit(flatten(circuit_from_qasm(text)), wires)
+    in_qiskit = qiskit.qasm2.loads(text, strict=True).remove_final_measurements(inplace=False)
+    for found in (in_cirq, Statevector(in_qiskit).reverse_qargs().data):
+        assert abs(np.vdot(state, found)) == pytest.approx(1, abs=1e-9)
+    assert len(qdk.openqasm.run(text, shots=1)[0]) == len(wires)
 
 
 def test_text_in_a_folder_is_never_evaluated(tmp_path):

@@ -48,14 +48,14 @@ def test_the_heavier_block_gets_the_layout_it_needs():
         assert two_qubit_gates(route(heavy, device=device, layout=layout)) == 5
 
 
-def test_the_routing_found_while_placing_is_kept():
+def test_the_routing_found_while_placing_is_kept(monkeypatch):
     device, block = load_device("willow"), random_block(6, 40, 3)
     layout = place([(block, 1)], QUBITS, device, seed=0)
-    kept, afresh = (
-        two_qubit_gates(to_native(route(block, device=device, layout=given, effort=0), gate="cz"))
-        for given in (layout, dict(layout))
-    )
-    assert kept < afresh
+    monkeypatch.setattr("qladder.passes.routing.route._search", lambda *_: 1 / 0)
+    routed = route(block, device=device, layout=layout)
+    assert_same_unitary(block, QUBITS, routed, [layout[qubit] for qubit in QUBITS])
+    with pytest.raises(ZeroDivisionError):
+        route(block, device=device, layout=dict(layout))
 
 
 def test_calibration_puts_the_busiest_pair_on_the_best_coupler(tmp_path):
@@ -99,7 +99,7 @@ def compiled_text():
 
 def test_another_process_with_other_hashes_gives_the_same_circuits():
     here = Path(__file__).parent
-    paths = os.pathsep.join([str(here), str(here.parent)])
+    paths = os.pathsep.join([str(here), str(here.parent), *sys.path])
     other = subprocess.run(
         [sys.executable, "-c", "import test_place; print(test_place.compiled_text())"],
         env={**os.environ, "PYTHONHASHSEED": "12345", "PYTHONPATH": paths},

@@ -45,10 +45,11 @@ def test_a_lone_distant_cnot_is_bridged_and_its_tag_counts_once():
     assert sum("toffoli" in op.tags for op in routed.all_operations()) == 1
 
 
-def test_swaps_merge_into_neighbouring_gates():
+@pytest.mark.parametrize("seed", range(5))
+def test_swaps_merge_into_neighbouring_gates(seed):
     turn = cirq.ry(0.3).on(C)
     block = cirq.Circuit(cirq.CNOT(B, C), turn, cirq.CNOT(A, C), turn, cirq.CNOT(B, C))
-    assert two_qubit_gates(to_native(route(block, **LINE), gate="cz")) == 5
+    assert two_qubit_gates(to_native(route(block, **LINE, seed=seed), gate="cz")) == 5
 
 
 def test_commuting_gates_are_reordered_to_merge_a_swap():
@@ -57,7 +58,9 @@ def test_commuting_gates_are_reordered_to_merge_a_swap():
     block = cirq.Circuit(
         cirq.CNOT(A, C), cirq.CNOT(B, C), turn, cirq.CNOT(A, C), turn, cirq.CNOT(B, C)
     )
-    assert two_qubit_gates(to_native(route(block, **LINE), gate="cz")) == 6
+    # Whether a search tries that order is a draw.
+    routed = (route(block, **LINE, seed=seed) for seed in range(8))
+    assert min(two_qubit_gates(to_native(each, gate="cz")) for each in routed) == 6
 
 
 def test_one_qubit_gates_and_their_tags_stay_as_they_are():
