@@ -5,7 +5,7 @@ import math
 import cirq
 from qiskit import synthesis, transpile
 
-from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates
+from qladder.compiler.costs.rotation_models import ANCILLA_FREE
 from qladder.passes.decomposition.decompose import decompose
 
 CONTROLS = (3, 4, 6, 8, 12, 16, 24)
@@ -18,7 +18,7 @@ PEERS = {
         synthesis.synth_mcx_noaux_v24,
     ],
 }
-ROTATION = modelled_t_gates(1e-8)
+ROTATION = ANCILLA_FREE.t_gates(1e-8)
 
 
 def t_cost(angle):

@@ -81,14 +81,14 @@ def synthesised(
     if min(precisions) < FINEST_PRECISION:
         raise QladderError(
             f"rotations would need a precision of {min(precisions):.1e}, finer than their "
-            "double-precision angles; use a larger epsilon"
+            "double-precision angles; use the rotations stage, or `resources`"
         )
     needed = [_half_turns(_exported(level, power)) for level in compilation.rotations.levels]
     angles = sum(map(len, needed))
     if angles > MAX_SYNTHESISED:
         raise QladderError(
             f"these circuits hold {angles:,} rotations to synthesise, past the limit of "
-            f"{MAX_SYNTHESISED:,}; use a larger epsilon, the rotations stage, or `resources`"
+            f"{MAX_SYNTHESISED:,}; use the rotations stage, or `resources`"
         )
     work = (
         (turns, precision)

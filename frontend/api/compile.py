@@ -14,6 +14,7 @@ from qladder.choices import FORMATS, PASSES, STAGES, check_choice
 from qladder.compiled import Compiled
 from qladder.compiler.clifford_t import rotation_precisions, synthesised, t_gates_in
 from qladder.compiler.costs.counting import two_qubit_gates
+from qladder.compiler.costs.rotation_models import ANCILLA_FREE
 from qladder.compiler.export.folder import FORMAT_VERSION, MANIFEST, check_folder, write_folder
 from qladder.compiler.export.to_cirq import check_nested_size, level_circuits
 from qladder.compiler.export.to_json import json_text
@@ -30,7 +31,7 @@ from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
 from qladder.jobs.job import Job
 from qladder.jobs.setting import setting
 from qladder.jobs.subject import read_subject
-from qladder.passes.clifford_t.synthesise_rotations import modelled_t_gates, synthesis_library
+from qladder.passes.clifford_t.synthesise_rotations import synthesis_library
 from qladder.spelling import option
 
 # Far past any run, and within what other programs can count.
@@ -76,8 +77,8 @@ def compile(
     """Compiles the estimator into Cirq circuits, one a level.
 
     Args:
-        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
-            fermionic state.
+        source: A file, a container of counts or probabilities, a unitary circuit from Cirq or
+            Qiskit, OpenQASM text, or a fermionic state.
         out: A folder to write them to, with their manifest.
         stage: "logical", "decomposed", "routed", "native", "rotations" (Clifford+T but for
             the Z rotations) or "clifford-t".
@@ -156,7 +157,7 @@ def compile(
     power = power or int(estimator == "window")
     if stage == "clifford-t" and out is not None and format == "qasm":
         # A Hadamard stands between any two of a rotation's T gates.
-        t_gates = modelled_t_gates(max(rotation_precisions(job.compilation, power)))
+        t_gates = ANCILLA_FREE.t_gates(max(rotation_precisions(job.compilation, power)))
         check_flat_size(job.compilation.rotations, power, 2 * t_gates)
     program = _program(job, stage, power)
     manifest = _manifest(job, program, format, power)

@@ -19,11 +19,6 @@ FINEST_PRECISION = 1e-15
 _LETTERS = {"h": "H", "x": "X", "y": "Y", "z": "Z", "s": "S", "sdg": "s", "t": "T", "tdg": "t"}
 
 
-def modelled_t_gates(precision: float) -> int:
-    """The mean T count of one rotation, with no ancilla or measurement."""
-    return round(2.99 * math.log2(1 / precision) + 3)
-
-
 @circuit_pass
 def synthesise_rotations(
     circuit: cirq.AbstractCircuit, *, precision: float = 1e-10
