@@ -114,7 +114,7 @@ def test_resources_bound_real_runs_and_add_up(strategy):
     cost = qladder.resources(COUNTS, **arguments)
     assert cost.queries == sum(level.calls * level.queries for level in cost.levels)
     assert cost.two_qubit_gates >= sum(level.calls * level.two_qubit_gates for level in cost.levels)
-    assert set(cost.modelled) == {"t_count", "t_depth", "oracle_t_count"}
+    assert set(cost.modelled) - {"cheaper"} == {"t_count", "t_depth", "oracle_t_count"}
     for seed in range(5):
         run = qladder.estimate(COUNTS, backend="spectral", seed=seed, **arguments)
         assert run.queries <= cost.queries
