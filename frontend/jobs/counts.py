@@ -6,6 +6,7 @@ from typing import Any
 from qladder.compiler.costs.counting import Cost
 from qladder.compiler.costs.losses import expected_fidelity
 from qladder.compiler.costs.physical import PhysicalCost, physical_cost
+from qladder.compiler.garbage import no_full_collections
 from qladder.compiler.oracles.oracle import GeneralOracle, GeneralState
 from qladder.display.text import chance
 from qladder.estimators.errors import QladderError
@@ -19,6 +20,7 @@ _SWAMPED = 0.5
 _GATE_COUNTS = [field.name for field in fields(Cost) if field.name != "queries"]
 
 
+@no_full_collections()
 def count(job: Job, pricing: Pricing = DEFAULT_PRICING) -> Resources:
     compilation, counter = job.compilation, job.counter
     job.progress("counting", None)
