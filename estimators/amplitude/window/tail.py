@@ -80,7 +80,7 @@ def _one_level_earlier(misses: Floats, shot: Shot, reach: float) -> Floats:
     worst = (above[:, 1:] + below[:, :0:-1]).max(axis=0)
     worst += misses[0] * chances.sum() + max(0.0, 1 - chances.sum()) + ROUNDING
     outwards = np.maximum.accumulate(np.maximum(worst, worst[::-1])[_POINTS:])
-    return np.minimum(np.pad(outwards, (1, 0), mode="edge"), 1)
+    return np.asarray(np.minimum(np.pad(outwards, (1, 0), mode="edge"), 1))
 
 
 def _shifted_mean(rise: Floats, shifts: Floats, chances: Floats) -> Floats:
