@@ -1,17 +1,20 @@
 """A density matrix in the Pauli basis, where every channel is a small real matrix."""
 
 from collections.abc import Sequence
-from functools import reduce
 
 import numpy as np
 
 from qladder.estimators.arrays import Complexes, Floats
+from qladder.hardware.live_wires import Pair, finishing, frugal_order
 
 PAULIS: Complexes = np.array(
     [[[1, 0], [0, 1]], [[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]]
 )
 _PAIRS = np.einsum("aij,bkl->abikjl", PAULIS, PAULIS).reshape(16, 4, 4)
 _IDENTITY = np.eye(4)
+_ZERO = np.array([1.0, 0, 0, 1])
+# A longer circuit is applied as it comes, so that its matrices need not all be held.
+_MOST_WAITING = 4096
 # From the expectations of I, X, Y and Z to the chances of reading 0 and 1.
 _READ = np.array([[1, 0, 0, 1], [1, 0, 0, -1]]) / 2
 
@@ -25,14 +28,18 @@ def transfer_matrix(kraus: Sequence[Complexes]) -> Floats:
 
 
 class DensityMatrix:
-    """Starts at |0...0>. Channels are multiplied together until another pair needs their wires."""
+    """Starts at |0...0>. A wire is held only from its first two-qubit channel to its last.
+
+    Channels are multiplied together until another pair needs their wires.
+    """
 
     def __init__(self, width: int) -> None:
-        self._tensor: Floats = reduce(np.multiply.outer, [np.array([1.0, 0, 0, 1])] * width)
+        self._tensor: Floats = np.ones(())
         # The wire of each axis. Axes stay where the last product left them, which saves a copy.
-        self._axes = list(range(width))
-        # What has yet to be applied: first the pairs' matrices, then the single wires'.
-        self._pairs: dict[tuple[int, ...], Floats] = {}
+        self._axes: list[int] = []
+        # What has yet to be applied: the closed pairs' matrices, the open ones', the single wires'.
+        self._closed: list[tuple[Pair, Floats]] = []
+        self._pairs: dict[Pair, Floats] = {}
         self._singles = [_IDENTITY] * width
 
     def apply(self, matrix: Floats, wires: tuple[int, ...]) -> None:
@@ -49,21 +56,43 @@ class DensityMatrix:
         if wires in self._pairs:
             matrix = matrix @ self._pairs[wires]
         else:
-            self._flush([pair for pair in self._pairs if wires[0] in pair or wires[1] in pair])
+            touched = [pair for pair in self._pairs if wires[0] in pair or wires[1] in pair]
+            self._closed += [(pair, self._pairs.pop(pair)) for pair in touched]
         self._pairs[wires] = matrix
+        if len(self._closed) > _MOST_WAITING:
+            for channel in self._closed:
+                self._multiply(*channel)
+            self._closed = []
 
-    def probabilities(self) -> Floats:
-        """The chance of each outcome, with one axis for each wire."""
-        self._flush(list(self._pairs))
+    def probabilities(self, kept: Sequence[int]) -> Floats:
+        """The chance of each outcome, with one axis for each kept wire. It ends the evolution."""
+        waiting = [*self._closed, *self._pairs.items()]
+        waiting = [waiting[at] for at in frugal_order([pair for pair, _ in waiting], kept)]
+        ends = finishing([pair for pair, _ in waiting], kept)
+        for channel, finished in zip(waiting, ends, strict=True):
+            self._multiply(*channel)
+            self._trace_out(finished)
+        self._trace_out([wire for wire in self._axes if wire not in kept])
+        self._hold(kept)
         chances = self._tensor
         for wire in self._axes:
             chances = np.tensordot(chances, _READ @ self._singles[wire], axes=(0, 1))
-        chances = np.maximum(chances.transpose(np.argsort(self._axes)), 0)
+        chances = np.maximum(chances.transpose([self._axes.index(wire) for wire in kept]), 0)
         return np.asarray(chances / chances.sum())
 
-    def _flush(self, pairs: list[tuple[int, ...]]) -> None:
-        for pair in pairs:
-            axes = [*pair, *(wire for wire in self._axes if wire not in pair)]
-            moved = self._tensor.transpose([self._axes.index(wire) for wire in axes])
-            self._tensor = (self._pairs.pop(pair) @ moved.reshape(16, -1)).reshape(moved.shape)
-            self._axes = axes
+    def _multiply(self, pair: Pair, matrix: Floats) -> None:
+        self._hold(pair)
+        axes = [*pair, *(wire for wire in self._axes if wire not in pair)]
+        moved = self._tensor.transpose([self._axes.index(wire) for wire in axes])
+        self._tensor, self._axes = (matrix @ moved.reshape(16, -1)).reshape(moved.shape), axes
+
+    def _hold(self, wires: Sequence[int]) -> None:
+        for wire in wires:
+            if wire not in self._axes:
+                self._tensor = np.multiply.outer(_ZERO, self._tensor)
+                self._axes.insert(0, wire)
+
+    def _trace_out(self, wires: Sequence[int]) -> None:
+        for wire in wires:
+            self._tensor = np.asarray(self._tensor.take(0, self._axes.index(wire)))
+            self._axes.remove(wire)

@@ -43,8 +43,8 @@ class VirtualMachine:
         self._checked: set[_Kind] = set()
         self._readout, _ = self._inserted(cirq.Moment())
 
-    def distribution(self, circuit: cirq.AbstractCircuit) -> Floats:
-        """The chance of each reading, one axis a qubit, of a circuit that ends by measuring all."""
+    def distribution(self, circuit: cirq.AbstractCircuit, kept: Sequence[int]) -> Floats:
+        """The chance of each reading, one axis a kept wire. The circuit ends by measuring all."""
         *moments, last = circuit.moments
         (measurement,) = last
         assert cirq.is_measurement(measurement) and list(measurement.qubits) == self._qubits
@@ -57,7 +57,7 @@ class VirtualMachine:
                 state.apply(*channel)
         for channel in self._readout:
             state.apply(*channel)
-        return state.probabilities()
+        return state.probabilities(kept)
 
     def _noise_after(self, moment: cirq.Moment) -> list[_Channel]:
         kinds = frozenset((type(op.gate), op.qubits) for op in moment)

@@ -13,6 +13,7 @@ from qladder.choices import BACKENDS, check_choice
 from qladder.estimators.errors import QladderError
 from qladder.estimators.functionals import Functional
 from qladder.estimators.problem import pose
+from qladder.hardware.qiskit_target import is_qiskit
 from qladder.hardware.samplers.from_qiskit import is_qiskit_sampler
 from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
 from qladder.jobs.backends import simulate
@@ -101,6 +102,10 @@ def estimate(
         ('bits', 1.0)
     """
     problem = pose(entropy, order, epsilon, confidence, base, functional)
+    if is_qiskit(backend, "providers", "BackendV2"):
+        raise QladderError(
+            "a Qiskit backend runs through a sampler; give sampler=BackendSamplerV2(backend=...)"
+        )
     check_choice("backend", backend, BACKENDS)
     seed = None if seed is None else whole_number("the seed", seed)
     if sampler is not None or backend == "qvm":

@@ -9,6 +9,7 @@ from qladder.compiler.export.flat import FlatGate, depth, flat_circuit, is_pair
 from qladder.compiler.export.folding import Folding, twirls
 from qladder.estimators.mitigation.readings import SCALES
 from qladder.hardware.devices import Device
+from qladder.hardware.live_wires import live_widths
 from qladder.shots.blueprint import Blueprint
 
 # A few twirls leave an error that falls as the root of their number. More are added while it would
@@ -36,7 +37,7 @@ class ShotCircuits:
     """Flat circuits of PhasedXZ and one two-qubit gate, which measure every qubit at the end."""
 
     def __init__(self, blueprint: Blueprint, device: Device | None) -> None:
-        self._levels, self._gate = blueprint.levels, blueprint.gate
+        self._levels, self._gate, self._kept = blueprint.levels, blueprint.gate, blueprint.kept
         known = {} if device is None else {str(qubit): qubit for qubit in device.graph}
         self.qubits = [known.get(name, cirq.NamedQubit(name)) for name in blueprint.qubits]
         self._sizes = cache(
@@ -62,6 +63,11 @@ class ShotCircuits:
         pairs = {g for level in self._levels for g in level.gates + level.step if is_pair(g)}
         turns = [(wire, 0.3, 0.2, 0.1) for wire in range(len(self.qubits))]
         return flat_circuit([*turns, *sorted(pairs)], self.qubits, self._gate)
+
+    def live_widths(self, index: int, power: int) -> list[int]:
+        """The wires that a simulator holds at each two-qubit gate. One Grover step shows them."""
+        level = self._levels[index]
+        return live_widths([*filter(is_pair, level.gates + bool(power) * level.step)], self._kept)
 
     def variants(self, index: int, power: int, shots: int) -> int:
         """How many twirled circuits share these shots."""

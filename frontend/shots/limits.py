@@ -1,12 +1,14 @@
 """Checks, before the first shot, every circuit and every shot that a run may need."""
 
+from statistics import fmean
+
 from qladder.estimators.amplitude.iterative import worst_effort
 from qladder.estimators.mitigation.amplitude import deepest_power, finest_deviation
 from qladder.estimators.mitigation.levels import mitigated_budget
 from qladder.estimators.mitigation.noise_budget import sampled_levels
 from qladder.estimators.mitigation.readings import SCALES, planned_shots
 from qladder.hardware.samplers import engine
-from qladder.hardware.virtual_machine import modelled_seconds
+from qladder.hardware.virtual_machine import MAX_QUBITS, modelled_seconds
 from qladder.shots.blueprint import Blueprint
 from qladder.shots.circuits import ShotCircuits
 from qladder.shots.noisy_job import NoisyJob
@@ -50,19 +52,29 @@ class Limits:
             check_gates(job, circuits.size(index, power, job.mitigation).gates, power)
             copies = sum(SCALES) * circuits.variants(index, power, MAX_SHOTS)
             pairs = circuits.size(index, power).pairs * (copies if job.mitigation else 1)
-            seconds += modelled_seconds(pairs, len(circuits.qubits))
+            seconds += self._simulation_seconds(index, power, pairs) if job.virtual else 0
         if self._shots > MAX_SHOTS:
             may_deepen = not job.calibrated and self._cap < _HIGHER_CAP
             raise Obstacle(
                 f"this run needs about {self._shots:.1e} shots, and the limit is {MAX_SHOTS:.0e}",
                 job.shallower(0) | {"max_grover_power": _HIGHER_CAP if may_deepen else None},
             )
-        if job.virtual and seconds > _LONGEST_SIMULATION:
+        if seconds > _LONGEST_SIMULATION:
             raise Obstacle(
                 f"simulating the noise on so many gates would take about {seconds / 3600:,.0f} "
                 "hours (modelled)",
                 job.shallower(max(self.deepest.values())),
             )
+
+    def _simulation_seconds(self, index: int, power: int, pairs: int) -> float:
+        widths = self._circuits.live_widths(index, power)
+        if max(widths, default=0) > MAX_QUBITS:
+            raise Obstacle(
+                f"the program keeps {max(widths)} qubits in use at once, and the qvm backend's "
+                f"limit is {MAX_QUBITS}",
+                {"max_grover_power": 0 if power else None},
+            )
+        return fmean(modelled_seconds(pairs, width) for width in widths or [0])
 
     def engine_fault(self, index: int, power: int) -> str | None:
         size = self._circuits.size(index, power, self._job.mitigation)

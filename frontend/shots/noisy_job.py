@@ -191,7 +191,10 @@ class NoisyJob(Job):
 
     @property
     def _too_wide(self) -> bool:
-        return self.virtual and self.width + self._register > MAX_QUBITS
+        # A swap test is done with some qubits before it needs others, so it is judged once routed.
+        swaps = self.oracle.density and self.problem.order == 2 and not self.windowed
+        limit = _QUICKLY_PLANNED if swaps else MAX_QUBITS
+        return self.virtual and self.width + self._register > limit
 
     def _require_room(self, plan: Plan) -> None:
         """For the windows' Grover steps and their phase qubits."""

@@ -1,6 +1,7 @@
 """A run of real shots from start to end: check, draft or resume, measure, and report."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from qladder.estimators.errors import QladderError
@@ -28,6 +29,8 @@ _LARGEST_TRIAL = 300
 def run_shots(job_with: Callable[..., NoisyJob], seed: int | None, path: Path | None) -> Estimate:
     """`job_with` makes the job, with any options that it is given changed."""
     job = job_with()
+    with _advising(job, job_with):
+        job.require_suitable()
     with journal_for(job, path, seed) as journal:
         blueprint = journal.blueprint
         if blueprint is not None:
@@ -35,13 +38,8 @@ def run_shots(job_with: Callable[..., NoisyJob], seed: int | None, path: Path | 
         else:
             if journal.version == 1:
                 require_same_circuits(job, journal)
-            try:
+            with _advising(job, job_with):
                 blueprint = draft(job, journal.seed)
-            except Obstacle as obstacle:
-                if job.oracle.rough_gates > _LARGEST_TRIAL:
-                    raise QladderError(f"{obstacle}; try a smaller source") from None
-                job.progress("looking for options that work", None)
-                raise with_way_out(obstacle, lambda changes: draft(job_with(**changes))) from None
         source = source_for(job)
         source.check(ShotCircuits(blueprint, job.device).specimen())
         journal.begin(blueprint)
@@ -63,10 +61,20 @@ def source_for(job: NoisyJob) -> ShotSource:
     return CirqSource(job.sampler)
 
 
+@contextmanager
+def _advising(job: NoisyJob, job_with: Callable[..., NoisyJob]) -> Iterator[None]:
+    try:
+        yield
+    except Obstacle as obstacle:
+        if job.oracle.rough_gates > _LARGEST_TRIAL:
+            raise QladderError(f"{obstacle}; try a smaller source") from None
+        job.progress("looking for options that work", None)
+        raise with_way_out(obstacle, lambda changes: draft(job_with(**changes))) from None
+
+
 def _require_resumable(job: NoisyJob, blueprint: Blueprint, journal: Journal) -> None:
     """The device may have lost a coupler since, or the sampler may be another."""
     try:
-        job.require_suitable()
         Limits(job, blueprint).check()
         if job.device is not None:
             job.device.validate(ShotCircuits(blueprint, job.device).specimen())

@@ -19,9 +19,9 @@ from qladder.hardware.samplers.source import SamplerSource
 _WIDEST_STATE = 12
 # Where Qiskit's, Aer's and IBM's samplers keep their seed, as (owner, attribute).
 _SEEDS = (
-    ("sampler", "_seed"),
-    ("sampler.options", "seed_simulator"),
-    ("sampler.options.simulator", "seed_simulator"),
+    ("_worker", "_seed"),
+    ("_worker.options", "seed_simulator"),
+    ("_worker.options.simulator", "seed_simulator"),
 )
 
 
@@ -29,8 +29,15 @@ def is_qiskit_sampler(sampler: object) -> bool:
     return is_qiskit(sampler, "primitives", "BaseSamplerV2")
 
 
+def _innermost(sampler: object) -> Any:
+    """The sampler that does the work, if this one only wraps it to log or to count."""
+    inner = [each for each in getattr(sampler, "__dict__", {}).values() if is_qiskit_sampler(each)]
+    return inner[0] if len(inner) == 1 else sampler
+
+
 def backend_of(sampler: object) -> Any:
     """IBM's sampler has a method for it, Qiskit's a property, and Aer's only an attribute."""
+    sampler = _innermost(sampler)
     found = getattr(sampler, "backend", None) or getattr(sampler, "_backend", None)
     backend = found() if callable(found) else found
     return backend if is_qiskit(backend, "providers", "BackendV2") else None
@@ -44,7 +51,7 @@ def device_of(sampler: object) -> Any:
 
 class QiskitSource(SamplerSource):
     def __init__(self, sampler: Any, device: Device | None) -> None:
-        self.sampler, self._device = sampler, device
+        self._sampler, self._worker, self._device = sampler, _innermost(sampler), device
         backend, chip = backend_of(sampler), device_of(sampler)
         self._target = None if device is None else device.target
         if chip is not None or (backend is not None and self._target is None):
@@ -61,7 +68,7 @@ class QiskitSource(SamplerSource):
         if self._job is None or _has_failed(self._job):
             self._job = None
             with self._fresh_seed(number):
-                self._job = self.sampler.run(list(map(self.translated, circuits)), shots=shots)
+                self._job = self._sampler.run(list(map(self.translated, circuits)), shots=shots)
                 results = self._job.result()
         else:
             results = self._job.result()
@@ -92,7 +99,7 @@ class QiskitSource(SamplerSource):
                     "the sampler's backend cannot run this device's circuits "
                     f"({error.message:.200}); give that backend as the device"
                 ) from None
-        if is_qiskit(self.sampler, "primitives", "StatevectorSampler") and width > _WIDEST_STATE:
+        if is_qiskit(self._worker, "primitives", "StatevectorSampler") and width > _WIDEST_STATE:
             return _narrowed(result, list(wires.values()))
         return result
 

@@ -21,17 +21,15 @@ class VirtualSource(ShotSource):
     def take(self, requests: Sequence[Request], seed: int) -> Iterator[tuple[Request, Tally]]:
         for request in requests:
             if request.name not in self._chances:
-                self._chances[request.name] = self._distribution(request)
+                self._chances[request.name] = self.distribution(request)
             # A stream for each request lets a resumed run draw what an unbroken one would.
             rng = np.random.default_rng((request.number, seed))
             counts = rng.multinomial(request.shots, self._chances[request.name])
             width = len(request.kept)
             yield request, {f"{at:0{width}b}": int(counts[at]) for at in np.flatnonzero(counts)}
 
-    def _distribution(self, request: Request) -> Floats:
+    def distribution(self, request: Request) -> Floats:
+        """The chance of each outcome of the kept wires."""
         circuit = request.circuit()
         (measurement,) = circuit[-1]
-        whole = self._machine(measurement.qubits).distribution(circuit)
-        ignored = tuple(wire for wire in range(whole.ndim) if wire not in request.kept)
-        chances: Floats = whole.sum(ignored).ravel()
-        return chances / float(chances.sum())
+        return self._machine(measurement.qubits).distribution(circuit, request.kept).ravel()

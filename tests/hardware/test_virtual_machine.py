@@ -40,7 +40,7 @@ def test_distribution_equals_cirqs_density_matrix_under_the_stock_model(name, ga
     noisy = circuit.with_noise(cirq_google.NoiseModelFromGoogleNoiseProperties(properties))
     simulator = cirq.DensityMatrixSimulator(dtype=np.complex128)
     state = simulator.simulate(cirq.drop_terminal_measurements(noisy), qubit_order=QUBITS)
-    found = machine(name).distribution(circuit).ravel()
+    found = machine(name).distribution(circuit, range(3)).ravel()
     np.testing.assert_allclose(found, np.diag(state.final_density_matrix).real, atol=1e-8)
     ideal = np.abs(circuit[:-1].final_state_vector(qubit_order=QUBITS)) ** 2
     assert np.abs(found - ideal).sum() > 0.01
@@ -51,7 +51,7 @@ def test_each_kind_of_gate_and_the_readout_add_their_calibrated_error(name, gate
     device, virtual = load_device(name), machine(name)
 
     def failure(*operations):
-        return 1 - virtual.distribution(ending(x_gate(1).on_each(A, B), *operations))[1, 1].sum()
+        return 1 - virtual.distribution(ending(x_gate(1).on_each(A, B), *operations), (0, 1))[1, 1]
 
     readout = failure()
     assert 0.5 < readout / (device.readout_error(A) + device.readout_error(B)) < 2.5
@@ -74,10 +74,10 @@ def test_each_kind_of_gate_and_the_readout_add_their_calibrated_error(name, gate
 )
 def test_a_gate_that_cirqs_model_skips_is_refused(name, operation):
     with pytest.raises(QladderError, match="calibrated noise"):
-        machine(name).distribution(ending(operation))
+        machine(name).distribution(ending(operation), [0])
 
 
 def test_a_model_that_inserts_nothing_is_caught(monkeypatch):
     monkeypatch.setattr(cirq_google.GoogleNoiseProperties, "build_noise_models", lambda self: [])
     with pytest.raises(QladderError, match="calibrated noise"):
-        machine("willow").distribution(ending(cirq.CZ(A, B)))
+        machine("willow").distribution(ending(cirq.CZ(A, B)), [0])

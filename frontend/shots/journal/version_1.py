@@ -22,7 +22,6 @@ _SHOWN_OUTCOMES = 8
 
 def require_same_circuits(job: NoisyJob, journal: Journal) -> None:
     try:
-        job.require_suitable()
         job.require_phases()
         same = journal.header.get("fingerprint") == job_fingerprint(job)
     except QladderError as error:

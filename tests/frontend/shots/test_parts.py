@@ -55,3 +55,14 @@ def test_a_mitigated_renyi_entropy_stops_on_its_relative_error():
 def test_a_broken_promise_of_rank_is_pointed_out():
     result = qladder.estimate(PAIR, subsystem=[A], rank=1, sampler=Expected())
     assert "promised rank is too low" in result.warnings[0]
+
+
+def test_a_swap_test_is_held_to_the_qubits_that_it_uses_at_once(monkeypatch):
+    qubits = cirq.LineQubit.range(6)
+    pairs = cirq.Circuit(cirq.ry(0.6).on_each(qubits[:3]), map(cirq.CNOT, qubits[:3], qubits[3:]))
+    run = {"subsystem": qubits[:3], "backend": "qvm", "mitigation": False, "force": True, **RENYI_2}
+    result = qladder.estimate(pairs, **run)
+    assert result.qubits.total == 13 and result.shots
+    monkeypatch.setattr("qladder.shots.limits.MAX_QUBITS", 3)
+    with pytest.raises(qladder.QladderError, match="qubits in use at once"):
+        qladder.estimate(pairs, **run)

@@ -6,7 +6,7 @@ import sys
 import cirq
 import numpy as np
 import pytest
-from qiskit.primitives import BackendSamplerV2, StatevectorSampler
+from qiskit.primitives import BackendSamplerV2, BaseSamplerV2, StatevectorSampler
 from qiskit.providers.fake_provider import GenericBackendV2
 from qiskit.quantum_info import Operator
 from qiskit_aer.primitives import SamplerV2 as AerSampler
@@ -25,6 +25,14 @@ LINE = [[0, 1], [2, 1], [2, 3], [4, 3]]
 def backend(gate="ecr", qubits=5):
     edges = [*LINE, *([at, at + 1] for at in range(4, qubits - 1))]
     return GenericBackendV2(qubits, [gate, "rz", "sx", "x"], coupling_map=edges, seed=1)
+
+
+class Wrapper(BaseSamplerV2):
+    def __init__(self, inner):
+        self.inner = inner
+
+    def run(self, pubs, *, shots=None):
+        return self.inner.run(pubs, shots=shots)
 
 
 def recording(sampler, monkeypatch):
@@ -73,7 +81,7 @@ def test_the_statevector_sampler_gives_the_entropy(device):
     "make",
     [
         lambda: StatevectorSampler(seed=1),
-        lambda: AerSampler(seed=1),
+        lambda: Wrapper(AerSampler(seed=1)),
         lambda: BackendSamplerV2(backend=backend("cx"), options={"seed_simulator": 1}),
     ],
 )
