@@ -203,8 +203,11 @@ class CircuitOracle(Oracle):
         tensor = state.reshape((2,) * self.width)
         return [part.spectrum(tensor, self.density) for part in self.parts]
 
+    def as_given(self, qubits: Sequence[cirq.Qid]) -> cirq.Circuit:
+        """On (*index, *purifier), before any pass."""
+        places = dict(zip(self._order, qubits, strict=True))
+        return self._circuit.unfreeze().transform_qubits(places)
+
     def _gates(self, qubits: Sequence[cirq.Qid], controllable: bool) -> cirq.Circuit:
-        placed = self._circuit.unfreeze().transform_qubits(
-            dict(zip(self._order, qubits, strict=True))
-        )
+        placed = self.as_given(qubits)
         return with_skeleton(placed) if controllable else minimise_rotations(reduce_gates(placed))

@@ -77,8 +77,8 @@ def compile(
     """Compiles the estimator into Cirq circuits, one a level.
 
     Args:
-        source: A file, a container of counts or probabilities, a unitary circuit from Cirq or
-            Qiskit, OpenQASM text, or a fermionic state.
+        source: A file, a container of counts or probabilities, a device's result, a unitary circuit
+            from Cirq or Qiskit, OpenQASM text, or a fermionic state.
         out: A folder to write them to, with their manifest.
         stage: "logical", "decomposed", "routed", "native", "rotations" (Clifford+T but for
             the Z rotations) or "clifford-t".

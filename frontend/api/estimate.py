@@ -56,8 +56,8 @@ def estimate(
     shot is of a real circuit.
 
     Args:
-        source: A file, a container of counts or probabilities, a unitary circuit from Cirq or
-            Qiskit, OpenQASM text, or a fermionic state.
+        source: A file, a container of counts or probabilities, a device's result, a unitary circuit
+            from Cirq or Qiskit, OpenQASM text, or a fermionic state.
         entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
             "renyi" or "power-sum".
         order: The order q of all but Shannon's.

@@ -48,8 +48,8 @@ def resources(
     """Counts what a whole run would cost on the worst distribution, without running it.
 
     Args:
-        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
-            fermionic state.
+        source: A file, a container of counts or probabilities, a device's result, a unitary circuit
+            from Cirq or Qiskit, OpenQASM text, or a fermionic state.
         outcomes: In place of a source, the number of outcomes; for "von-neumann", the rank.
         oracle_cost: (two-qubit gates, T gates, depth) of one query, in place of compiling it.
         entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",

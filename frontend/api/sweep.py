@@ -69,8 +69,9 @@ def sweep(
     line, such as "2^4..2^20" or "0.1..0.001:5".
 
     Args:
-        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
-            fermionic state, whose own oracle is counted at every point.
+        source: A file, a container of counts or probabilities, a device's result, a unitary circuit
+            from Cirq or Qiskit, OpenQASM text, or a fermionic state, whose own oracle is counted
+            at every point.
         outcomes: In place of a source, the numbers of outcomes; for "von-neumann", the ranks.
         rank: Ranks of a density matrix, to cost any entropy of one; or promised of a `subsystem`.
         epsilon: The errors allowed, in the units of `base`.

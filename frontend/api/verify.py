@@ -35,8 +35,8 @@ def verify(
     """Checks one problem from its certificate to its native gates.
 
     Args:
-        source: A file, a container of counts or probabilities, a unitary `cirq.Circuit`, or a
-            fermionic state.
+        source: A file, a container of counts or probabilities, a device's result, a unitary circuit
+            from Cirq or Qiskit, OpenQASM text, or a fermionic state.
         entropy: "shannon" (the default), "von-neumann" (the default for a subsystem), "tsallis",
             "renyi" or "power-sum".
         order: The order q of all but Shannon's.

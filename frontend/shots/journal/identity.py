@@ -87,7 +87,7 @@ def _gate_numbers(job: NoisyJob) -> Iterator[float]:
     assert isinstance(oracle, CircuitOracle)
     qubits = cirq.LineQubit.range(oracle.width)
     wires: dict[cirq.Qid, int] = {qubit: qubit.x for qubit in qubits}
-    for op in oracle._gates(qubits, controllable=False).all_operations():
+    for op in oracle.as_given(qubits).all_operations():
         yield from (wires[qubit] for qubit in op.qubits)
         if len(op.qubits) <= _WIDEST_GATE:
             yield from cirq.unitary(op).astype(complex).ravel().view(float)
