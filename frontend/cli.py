@@ -21,9 +21,13 @@ class _Refusal(click.ClickException):
 
 
 class _Commands(click.Group):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["command"] = ["qladder", *args]
+        return super().parse_args(ctx, args)
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            with spelled(flags=True):
+            with spelled(flags=True, command=ctx.meta["command"]):
                 return super().invoke(ctx)
         except QladderError as error:
             raise _Refusal("\n".join([str(error), *getattr(error, "__notes__", ())])) from None

@@ -1,11 +1,12 @@
 """Messages name an option as their reader would write it: as a keyword, or as a flag."""
 
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _FLAGS = ContextVar("flags", default=False)
+_COMMAND = ContextVar("command", default="")
 
 
 def option(keyword: str, value: object = None) -> str:
@@ -22,10 +23,16 @@ def uses_flags() -> bool:
     return _FLAGS.get()
 
 
+def running_command() -> str:
+    """As it can be typed again, or nothing outside the command line."""
+    return _COMMAND.get()
+
+
 @contextmanager
-def spelled(*, flags: bool) -> Iterator[None]:
-    token = _FLAGS.set(flags)
+def spelled(*, flags: bool, command: Sequence[str] = ()) -> Iterator[None]:
+    flagged, named = _FLAGS.set(flags), _COMMAND.set(shlex.join(command))
     try:
         yield
     finally:
-        _FLAGS.reset(token)
+        _FLAGS.reset(flagged)
+        _COMMAND.reset(named)

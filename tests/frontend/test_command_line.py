@@ -1,5 +1,6 @@
 import json
 import os
+import shlex
 import string
 import subprocess
 import sys
@@ -163,3 +164,12 @@ def test_a_full_disk_under_standard_output_is_an_error_message():
     assert result.returncode == 2
     assert "cannot print" in result.stderr
     assert "Traceback" not in result.stderr
+
+
+def test_a_refusal_ends_in_a_command_that_works_when_pasted(run, tmp_path):
+    path = tmp_path / "two ponds.csv"
+    path.write_text("species,old pond,lake\nfrog,3,1\nnewt,1,1\n")
+    refused = run("estimate", path, "--strategy", "single", "--json")
+    program, *pasted = shlex.split(refused.stderr.splitlines()[-1])
+    assert (refused.exit_code, program) == (2, "qladder")
+    assert json.loads(run(*pasted).stdout)["exact"] == pytest.approx(0.562335, abs=1e-6)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 from qladder.estimators.errors import QladderError
 from qladder.readers.text import printable
-from qladder.spelling import option, uses_flags
+from qladder.spelling import option, running_command, uses_flags
 
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "none": ""}
 _DECIMAL_MARKS = {"point": ".", ".": ".", "comma": ",", ",": ","}
@@ -128,9 +128,16 @@ def together(*options: str) -> str:
 
 
 def offer(choices: Sequence[str], total: int = 0) -> str:
-    """Ends a message with options to paste, which no punctuation touches."""
+    """Ends a message with options to paste, which no punctuation touches, and a whole command."""
     more = f" (or any of {total - len(choices):,} more)" if total > len(choices) else ""
-    return f"Add {' or '.join(printable(choice, 500) for choice in choices)}{more}"
+    shown = [printable(choice, 500) for choice in choices]
+    command = running_command()
+    whole = (
+        f"\nFor example:\n  {command} {shown[0]}"
+        if shown and command.isprintable() and command
+        else ""
+    )
+    return f"Add {' or '.join(shown)}{more}{whole}"
 
 
 def pick_several(choice: object, names: Sequence[str], kind: str) -> list[int]:
