@@ -144,10 +144,10 @@ def test_quantum_mutual_information(first, second):
         for sign, part in ((1, first), (1, second), (-1, first + second))
     )
     options = {"subsystem": first, "mutual_with": second, "epsilon": 0.25}
-    result = qladder.estimate(RANDOM, estimator="window", **options, **SURE)
+    result = qladder.estimate(RANDOM, **options, **SURE)
     assert result.quantity == "Quantum mutual information"
     assert result.exact == pytest.approx(exact) and abs(result.estimate - exact) < 0.25
-    compiled = qladder.compile(RANDOM, stage="logical", **options)
+    compiled = qladder.compile(RANDOM, stage="logical", confidence=SURE["confidence"], **options)
     assert abs(mean_under_plain_cirq(compiled) - exact) <= compiled.manifest["bias_bound"] + 1e-6
 
 
