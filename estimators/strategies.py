@@ -15,6 +15,7 @@ class Strategy:
     """A `ladder` is Algorithm 2: it walks on the Hermitian dilation, which controls the oracle.
 
     A `certified` strategy chooses its parameters by cost, for any estimator and kind of error.
+    `cheaper` names those to try when it cannot serve.
     `planner` is named and not imported, as the command line lists strategies before scipy loads.
     """
 
@@ -22,6 +23,7 @@ class Strategy:
     planner: str
     ladder: bool
     certified: bool = True
+    cheaper: tuple[str, ...] = ()
 
     def plan(self, goal: Goal) -> Plan:
         plan: Plan = resolve_name(f"qladder.estimators.{self.planner}")(goal)
@@ -43,9 +45,15 @@ class Strategy:
 STRATEGIES = {
     strategy.name: strategy
     for strategy in (
-        Strategy("paper", "paper.planner:plan_paper", ladder=True, certified=False),
-        Strategy("tuned", "tuned.planner:plan_tuned", ladder=True),
+        Strategy(
+            "paper",
+            "paper.planner:plan_paper",
+            ladder=True,
+            certified=False,
+            cheaper=("tuned", "fused"),
+        ),
+        Strategy("tuned", "tuned.planner:plan_tuned", ladder=True, cheaper=("fused",)),
         Strategy("fused", "fused.planner:plan_fused", ladder=False),
-        Strategy("single", "fused.planner:plan_single", ladder=False),
+        Strategy("single", "fused.planner:plan_single", ladder=False, cheaper=("fused",)),
     )
 }

@@ -101,7 +101,7 @@ def compile(
         device: A device's name, a coupling file or a `cirq.Device`. By default all qubits connect.
         exclude: Qubits of the device to leave unused.
         max_grover_power: A cap on Grover steps in one circuit; 0 is plain sampling.
-        seed: For placement and routing.
+        seed: For placement and routing, and for a window's dither.
         progress: Called with a task's name and its finished share, or None.
         **reading: How to read the source: `row`, `column`, `index`, `subsystem`, and so on.
 

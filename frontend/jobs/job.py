@@ -8,9 +8,7 @@ from functools import cached_property
 
 from qladder.choices import ESTIMATORS, check_choice
 from qladder.compiler.costs.counting import Counter
-from qladder.compiler.oracles.oracle import (
-    MAX_PREPARED_OUTCOMES,
-)
+from qladder.compiler.oracles.oracle import MAX_PREPARED_OUTCOMES
 from qladder.compiler.pipeline import Compilation, program_width
 from qladder.compiler.simulation import spectral_probabilities
 from qladder.estimators.amplitude.sampling import level_effort, phase_qubits
@@ -23,8 +21,6 @@ from qladder.hardware.devices import Device, load_device
 from qladder.jobs.arguments import DeviceSpec, Excluded, Progress, whole_number
 from qladder.jobs.subject import Subject, choose_strategy
 from qladder.spelling import option
-
-_CHEAPER = {"paper": ("tuned", "fused"), "tuned": ("fused",), "single": ("fused",), "fused": ()}
 
 
 class Job:
@@ -191,7 +187,7 @@ class Job:
     def _other_strategy(self, *, built: bool) -> str | None:
         """One with cheaper levels, which is tried before it is advised."""
         self.progress("looking for a strategy that serves", None)
-        for name in _CHEAPER[self.strategy.name]:
+        for name in self.strategy.cheaper:
             with suppress(QladderError):
                 plan = STRATEGIES[name].plan(self.goal_for(STRATEGIES[name], self.goal.estimator))
                 if not (built and plan.modelled):
