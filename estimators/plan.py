@@ -54,6 +54,11 @@ class Goal:
         assert isinstance(self.functional, Tsallis)
         return Gauge(self.outcomes, self.functional.order)
 
+    @property
+    def spendable(self) -> float:
+        """What the bias and the sampling error may add up to."""
+        return self.tolerance * (1 - SYNTHESIS_SHARE)
+
     def widened(self, low: float, high: float, error: float) -> tuple[float, float]:
         """The values that lie within `error`, in units of their own gauge, of [low, high]."""
         # The gauge of a Tsallis entropy T is growth * (1 - (order - 1) T).
@@ -205,6 +210,10 @@ class Budget:
     def guess(self) -> float:
         """The best estimate without a shot. It is also the error that is then left."""
         return guessing_error(self.ceiling, self.growth)
+
+    def error_above(self, least: float) -> float:
+        """The error allowed at a probability of at least this. Past the ceiling, the gauge grew."""
+        return self.error * (max(1.0, least / self.ceiling) if self.growth > 1 else 1.0)
 
 
 def guessing_error(ceiling: float, growth: float = 1.0) -> float:

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from qladder.estimators.amplitude.pricing import Demand, share_error
-from qladder.estimators.plan import SYNTHESIS_SHARE, Goal, Plan
+from qladder.estimators.plan import Goal, Plan
 
 # A term's queries go about as its deepest degree over its tolerance to this power.
 _TOLERANCE_POWER = 1.3
@@ -41,10 +41,8 @@ def plan_terms(goal: Goal, planner: Callable[[Goal], Plan]) -> Plan:
     budgets = tuple(budget for part in parts for budget in part.budgets)
     bias = sum(abs(times) * part.bias_bound for times, part in scaled)
     if not parts[0].two_stage:
-        weights, queries = np.array([[abs(each.weight), float(each.queries)] for each in levels]).T
-        ceilings = np.array([budget.ceiling for budget in budgets])
-        spare = (1 - SYNTHESIS_SHARE) * goal.tolerance - bias
-        budgets = share_error(goal, Demand(weights, queries, ceilings, spare))
+        ceilings = [budget.ceiling for budget in budgets]
+        budgets = share_error(goal, Demand.of(goal, levels, ceilings, bias))
     return replace(
         parts[0],
         goal=goal,

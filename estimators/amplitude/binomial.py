@@ -10,6 +10,11 @@ from scipy.special import betainc, betaincc, ndtr, ndtri
 LARGEST_EXACT_COUNT = 10**8
 
 
+def good_angle(probability: float) -> float:
+    """A simulator's rounding can leave a probability just outside [0, 1], so it is clipped."""
+    return math.asin(math.sqrt(min(1.0, max(0.0, probability))))
+
+
 def shots_factor(tail: float) -> float:
     """Z^2, such that `angle_bounds` on N shots lie within Z / sqrt(N) of each other.
 

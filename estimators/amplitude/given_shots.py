@@ -7,6 +7,7 @@ import numpy as np
 
 from qladder.estimators.amplitude.binomial import angle_bounds, shots_factor
 from qladder.estimators.amplitude.iterative import AmplitudeEstimate
+from qladder.estimators.amplitude.pricing import window_effort
 from qladder.estimators.amplitude.stages import Effort, final_width, growing_width, position
 from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.plan import Budget
@@ -32,14 +33,10 @@ def plain_estimate(good: int, shots: int, budget: Budget) -> AmplitudeEstimate:
         high = min(high, budget.highest)
     value = min(good / shots, high)
     # A lopsided interval can be narrow enough, and yet have an end too far from the frequency.
-    reach = budget.error * (max(1.0, low / budget.ceiling) if budget.growth > 1 else 1.0)
+    reach = budget.error_above(low)
     if high - low <= 2 * reach:
         value = min(max(value, high - reach), low + reach)
     return AmplitudeEstimate(value, low, high, Effort(shots, shots, 0))
-
-
-def window_effort(window: Window, shots: int) -> Effort:
-    return Effort(shots * (window.length - 1), shots, window.length // 2 - 1)
 
 
 def one_angle(angles: Angles, rng: np.random.Generator) -> float:

@@ -78,7 +78,7 @@ def estimate_amplitude(
     low, width, failure = 0.0, schedule.width, budget.failure
     likeliest = width / 2
     while True:
-        error = budget.error * _least_gauge(budget, low)
+        error = budget.error_above(probability(low))
         aim = AIM * error
         for option in _options(schedule, low, width, aim, _enough(budget), failure, max_power):
             schedule = option
@@ -116,11 +116,6 @@ def _first_schedule(budget: Budget, max_power: int | None) -> Schedule:
         return Schedule(width, ())
     error = AIM * budget.error
     return schedule_stages(0.0, width, error, budget.failure, max_power, enough=_enough(budget))
-
-
-def _least_gauge(budget: Budget, low: float) -> float:
-    """A probability past its ceiling shows that the gauge, and so the error allowed, has grown."""
-    return max(1.0, probability(low) / budget.ceiling) if budget.growth > 1 else 1.0
 
 
 def _enough(budget: Budget) -> float:

@@ -1,16 +1,19 @@
 """What planners ask of the goal's estimator: a quick forecast of the cost, and the real split."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from qladder.estimators.amplitude.budget import approximate_calls, split_budget
 from qladder.estimators.amplitude.iterative import worst_effort
 from qladder.estimators.amplitude.stages import NO_EFFORT, Effort
 from qladder.estimators.amplitude.window.budget import model_split, split_windows
+from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.arrays import Floats
-from qladder.estimators.plan import Budget, Goal
+from qladder.estimators.plan import Budget, Goal, Level
 
 _DIFFERENCE_STEP = 1.1
 
@@ -22,6 +25,11 @@ class Demand(NamedTuple):
     queries: Floats
     ceilings: Floats
     error: float
+
+    @staticmethod
+    def of(goal: Goal, levels: Sequence[Level], ceilings: ArrayLike, bias: float) -> "Demand":
+        weights, queries = np.array([[abs(each.weight), float(each.queries)] for each in levels]).T
+        return Demand(weights, queries, np.minimum(ceilings, 1.0), goal.spendable - bias)
 
 
 class Forecast(NamedTuple):
@@ -48,8 +56,11 @@ def budget_effort(goal: Goal, budget: Budget) -> Effort:
     """What no run exceeds. Every run with a window takes exactly this."""
     if goal.estimator == "iterative":
         return worst_effort(budget, goal.max_grover_power)
-    window = budget.window
-    return NO_EFFORT if window is None else Effort(window.length - 1, 1, window.length // 2 - 1)
+    return NO_EFFORT if budget.window is None else window_effort(budget.window)
+
+
+def window_effort(window: Window, shots: int = 1) -> Effort:
+    return Effort(shots * (window.length - 1), shots, window.length // 2 - 1)
 
 
 def forecast(goal: Goal, demand: Demand) -> Forecast:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from qladder.estimators.amplitude.binomial import good_angle
 from qladder.estimators.amplitude.iterative import (
     AmplitudeEstimate,
     Effort,
@@ -54,8 +55,7 @@ def worst_queries(plan: Plan) -> int:
 
 def law_measure(probability: float, rng: np.random.Generator) -> Measure:
     """Shots drawn from the exact law: good with chance sin^2((2k + 1) theta) at power k."""
-    # A simulator's rounding can leave a probability just outside [0, 1].
-    angle = math.asin(math.sqrt(min(1.0, max(0.0, probability))))
+    angle = good_angle(probability)
 
     def measure(power: int, shots: int) -> int:
         if shots > np.iinfo(np.int64).max:

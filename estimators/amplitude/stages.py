@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from qladder.estimators.amplitude.binomial import shots_factor
+from qladder.estimators.amplitude.binomial import good_angle, shots_factor
 from qladder.estimators.amplitude.grover_powers import odd_floor, sure_length, widest_interval
 
 # Halving is cheapest while the depth can grow. Once it cannot, one long last stage is.
@@ -93,7 +93,7 @@ class Schedule:
 
 def position(probability: float) -> float:
     """The x in [0, 1] with sin^2(pi x / 2) = probability."""
-    return math.asin(math.sqrt(min(1.0, max(0.0, probability)))) / (math.pi / 2)
+    return good_angle(probability) / (math.pi / 2)
 
 
 def probability(position: float) -> float:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import bdtrc
 
+from qladder.estimators.amplitude.binomial import good_angle
 from qladder.estimators.amplitude.iterative import AmplitudeEstimate, Effort
 from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
@@ -78,7 +79,7 @@ def estimate_two_stage(a: float, budget: Budget, rng: np.random.Generator) -> Am
 
 
 def _phase(a: float) -> float:
-    return math.asin(math.sqrt(min(1.0, max(0.0, a)))) / math.pi
+    return good_angle(a) / math.pi
 
 
 def _first_qubits(budget: Budget) -> int:

@@ -15,7 +15,7 @@ from qladder.estimators.amplitude.pricing import (
 )
 from qladder.estimators.arrays import Floats
 from qladder.estimators.fused.target import target_of
-from qladder.estimators.plan import SYNTHESIS_SHARE, Budget, Goal
+from qladder.estimators.plan import Budget, Goal
 
 # No level is lighter than this share of the tolerance, so that none vanishes.
 _LEAST_WEIGHT = 1e-3
@@ -23,11 +23,6 @@ _LEAST_WEIGHT = 1e-3
 _LEAST_SAMPLING_SHARE = 0.02
 # The cost is flat in the ceiling from 1/2 up. Keeping both prices positive keeps w and c bounded.
 _ELASTICITY_RANGE = (0.02, 0.9)
-
-
-def spendable(goal: Goal) -> float:
-    """What the bias and the sampling error may add up to."""
-    return goal.tolerance * (1 - SYNTHESIS_SHARE)
 
 
 def least_weight(goal: Goal) -> float:
@@ -49,7 +44,7 @@ class Sizes:
 
     @property
     def fits(self) -> bool:
-        return self.bias < spendable(self.goal)
+        return self.bias < self.goal.spendable
 
     @property
     def demand(self) -> Demand:
@@ -59,7 +54,7 @@ class Sizes:
             self.weights,
             np.array([float(target_of(goal).queries(degree)) for degree in self.degrees]),
             np.minimum(self.masses / self.weights, 1),
-            spendable(goal) - self.bias if self.fits else _LEAST_SAMPLING_SHARE * goal.tolerance,
+            goal.spendable - self.bias if self.fits else _LEAST_SAMPLING_SHARE * goal.tolerance,
         )
 
     @cached_property

@@ -11,7 +11,7 @@ from qladder.estimators.amplitude.sampling import worst_queries
 from qladder.estimators.certificate.bounds import certify
 from qladder.estimators.errors import QladderError
 from qladder.estimators.fused.build import build_levels
-from qladder.estimators.fused.cost import Sizes, spendable
+from qladder.estimators.fused.cost import Sizes
 from qladder.estimators.fused.design import Design
 from qladder.estimators.fused.exact import exact_levels, is_whole_power
 from qladder.estimators.fused.search import best_design
@@ -180,8 +180,7 @@ def _exact_plan(goal: Goal, strategy: str, offset: float, level: Level, ceiling:
         bias, (ceiling,), notes = found.bias_bound, found.ceilings, ()
     else:
         level = target_of(goal).level(level.weight, Walk(level.walks[0].degree))
-    sizes = np.array([[abs(level.weight)], [level.queries], [ceiling]])
-    budgets = share_error(goal, Demand(sizes[0], sizes[1], sizes[2], spendable(goal) - bias))
+    budgets = share_error(goal, Demand.of(goal, [level], [ceiling], bias))
     return Plan(goal, strategy, offset, (level,), budgets, bias, notes=notes)
 
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
+from qladder.estimators.amplitude.binomial import good_angle
 from qladder.estimators.amplitude.iterative import AmplitudeEstimate, Effort
 from qladder.estimators.mitigation.readings import Reading
 from qladder.estimators.plan import Budget
@@ -84,7 +85,7 @@ def _quantile(failure: float) -> float:
 
 def _angle(chance: float, length: int, stretch: int) -> float:
     """The theta with sin^2(length * theta) = chance, in the given monotone stretch of the law."""
-    within = math.asin(math.sqrt(min(1.0, max(0.0, chance))))
+    within = good_angle(chance)
     return (stretch * math.pi / 2 + (math.pi / 2 - within if stretch % 2 else within)) / length
 
 

@@ -11,7 +11,6 @@ from qladder.estimators.arrays import Floats
 from qladder.estimators.certificate.bounds import Certificate, certify
 from qladder.estimators.errors import QladderError
 from qladder.estimators.plan import (
-    SYNTHESIS_SHARE,
     Goal,
     LadderLevel,
     Plan,
@@ -61,7 +60,7 @@ def plan_tuned(goal: Goal) -> Plan:
         harmonics = [basis.harmonics(coefficients) for basis, coefficients in pairs]
         levels, certificate = _build(goal, fit.shape, harmonics, fit.offset)
         # The fit saw g only on a grid. If it missed much, a finer one is worth the wait.
-        if _spare(goal, _bias(goal, certificate)) >= _spare(goal, fit.bias) / 2:
+        if goal.spendable - _bias(goal, certificate) >= (goal.spendable - fit.bias) / 2:
             return _certified(goal, fit.offset, levels, certificate)
     if deepest > MAX_BUILT_DEGREE or not searchable or goal.relative:
         return _sketched(goal, guesses[0])
@@ -136,14 +135,6 @@ def _plan(
     bias: float,
     notes: tuple[str, ...],
 ) -> Plan:
-    weights, queries = np.array([[abs(level.weight), float(level.queries)] for level in levels]).T
-    budgets = share_error(
-        goal, Demand(weights, queries, np.minimum(ceilings, 1), _spare(goal, bias))
-    )
+    budgets = share_error(goal, Demand.of(goal, levels, ceilings, bias))
     notes += goal.functional.assumptions
     return Plan(goal, "tuned", offset, levels, budgets, bias, notes=notes)
-
-
-def _spare(goal: Goal, bias: float) -> float:
-    """What is left of the tolerance for amplitude estimation."""
-    return (1 - SYNTHESIS_SHARE) * goal.tolerance - bias

@@ -7,7 +7,7 @@ import numpy as np
 from qladder.estimators.amplitude.budget import approximate_calls
 from qladder.estimators.amplitude.window.budget import calls_times_error
 from qladder.estimators.arrays import Floats
-from qladder.estimators.plan import SYNTHESIS_SHARE, Goal, LadderLevel, Threshold, Walk
+from qladder.estimators.plan import Goal, LadderLevel, Threshold, Walk
 from qladder.estimators.qsp.soft_threshold import SoftThreshold
 
 # One bare step marks the branches with phase error x, which only scales a window by cos(x)^2.
@@ -76,7 +76,7 @@ class LogQueries:
     """The logarithm of a ladder's queries when the error is split between levels at its best."""
 
     def __init__(self, goal: Goal, levels: int) -> None:
-        self.tolerance = (1 - SYNTHESIS_SHARE) * goal.tolerance
+        self.tolerance = goal.spendable
         # Calls are unit * (spread / error)^power, and the levels' errors add in some norm. The
         # power is 1 if Grover depth is free, and 2 once a cap binds.
         failure, cap = goal.failure / levels, goal.max_grover_power

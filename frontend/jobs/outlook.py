@@ -23,7 +23,6 @@ from qladder.estimators.amplitude.sampling import run_on_law, worst_queries
 from qladder.estimators.amplitude.window.budget import LEAST_FAILURE
 from qladder.estimators.arrays import Floats
 from qladder.estimators.errors import QladderError
-from qladder.estimators.fused.cost import spendable
 from qladder.estimators.fused.rough import rough_plan
 from qladder.estimators.plan import Plan
 from qladder.estimators.strategies import STRATEGIES
@@ -102,9 +101,8 @@ def _allows(job: Job, strategy: str, plan: Plan, window: bool = False) -> bool:
 
 def _window_calls(plan: Plan) -> Floats:
     """By a formula, for these very levels; the planner would design cheaper ones."""
-    weights, queries = np.array([[abs(each.weight), float(each.queries)] for each in plan.levels]).T
-    ceilings = np.array([budget.ceiling for budget in plan.budgets])
-    demand = Demand(weights, queries, ceilings, spendable(plan.goal) - plan.bias_bound)
+    ceilings = [budget.ceiling for budget in plan.budgets]
+    demand = Demand.of(plan.goal, plan.levels, ceilings, plan.bias_bound)
     return forecast(replace(plan.goal, estimator="window"), demand).calls
 
 

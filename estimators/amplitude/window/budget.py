@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qladder.estimators.amplitude.budget import ROOM
 from qladder.estimators.amplitude.window.law import Window
 from qladder.estimators.amplitude.window.tail import Shot, least_miss_chance, miss_chance, steepness
 from qladder.estimators.arrays import Floats
@@ -24,8 +25,6 @@ LEAST_FAILURE = 1e-9
 # Under a ceiling near 0 the error is of second order in delta, as if the ceiling were higher by
 # this share of the error allowed.
 _SECOND_ORDER = 0.1
-# Keeps the sums inside their totals after rounding.
-_ROOM = 1 - 1e-12
 
 
 class Model(NamedTuple):
@@ -70,7 +69,7 @@ def split_windows(
     weights: Floats, queries: Floats, ceilings: Floats, error: float, failure: float, growth: float
 ) -> tuple[Budget, ...]:
     """Budgets whose windows are proved to stay within `error`, but for `failure`."""
-    model = model_split(weights, queries, ceilings, error * _ROOM, failure, growth)
+    model = model_split(weights, queries, ceilings, error * ROOM, failure, growth)
     measured = np.flatnonzero(model.calls)
     windows: dict[int, Window] = {}
     if len(measured):
@@ -106,7 +105,8 @@ def calls_times_error(failure: float) -> float:
 
 @cache
 def _best_taper(failure: float) -> tuple[float, int]:
-    if failure < LEAST_FAILURE * _ROOM**1e6:
+    # One less a confidence of 1 - 1e-9 rounds to a little under 1e-9.
+    if failure < LEAST_FAILURE * (1 - 1e-6):
         raise QladderError(
             f"the window estimator's proof reaches a confidence of 1 - {LEAST_FAILURE:g}; ask for "
             "less, or use the iterative estimator"

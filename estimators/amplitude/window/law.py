@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import comb
 
+from qladder.estimators.amplitude.binomial import good_angle
 from qladder.estimators.arrays import Floats
 
 
@@ -68,7 +69,7 @@ class Window:
         """The chance of each reading, for a register small enough to list."""
         size = 1 << self.qubits
         angles = 2 * np.pi * (np.arange(size) + dither) / size
-        deltas = np.add.outer(np.array([-2, 2]) * _theta(probability), angles)
+        deltas = np.add.outer(np.array([-2, 2]) * good_angle(probability), angles)
         return np.asarray(self.density(_wrapped(deltas)).sum(axis=0) * np.pi / size)
 
     def draw_angle(self, probability: float, rng: np.random.Generator) -> float:
@@ -86,12 +87,8 @@ class Window:
             start += len(order)
             if left < chances[-1] or start == size:
                 chosen = min(int(np.searchsorted(chances, left)), len(order) - 1)
-                return 2 * _theta(probability) + float(deltas[chosen])
+                return 2 * good_angle(probability) + float(deltas[chosen])
             left -= chances[-1]
-
-
-def _theta(probability: float) -> float:
-    return math.asin(math.sqrt(min(1.0, max(0.0, probability))))
 
 
 def _wrapped(angles: Floats) -> Floats:

@@ -8,7 +8,7 @@ winning is a bound, and that chance follows by induction from the last level bac
 
 import math
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +58,7 @@ def miss_chance(shots: Sequence[Shot], reach: float) -> float:
     return float(misses[0])
 
 
+@cache
 def least_miss_chance(taper: int) -> float:
     """What a level is charged however long its window: the far tail, which is not followed."""
     return miss_chance([Shot(Window(2**20, taper), 0.0, 1.0)], 1.0)

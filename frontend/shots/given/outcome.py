@@ -13,9 +13,9 @@ from qladder.estimators.amplitude.given_shots import (
     averaged_windows,
     one_angle,
     plain_estimate,
-    window_effort,
 )
 from qladder.estimators.amplitude.iterative import guessed
+from qladder.estimators.amplitude.pricing import window_effort
 from qladder.estimators.amplitude.sampling import Outcome, combine, run_on_angles
 from qladder.estimators.mitigation.readings import Tally, good_shots
 from qladder.shots.given.manifest import Written, WrittenLevel
